@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from gym_graphfeedback.experiments import Results, compare
-from gym_graphfeedback.experiments.scenario import PAPER_SCENARIOS
+from gym_graphfeedback.experiments.plan.scenario import PAPER_SCENARIOS
 from gym_graphfeedback.rl import train
 
 BANDIT_AGENTS = {name: name for name in ("ts-n", "ts-u", "ucb-n", "cohen")}

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from gym_graphfeedback.experiments import compare
-    from gym_graphfeedback.experiments.entrant import parse_value
+    from gym_graphfeedback.experiments.plan.entrant import parse_value
 
     sweep = None
     if args.sweep:

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from gym_graphfeedback.envs.common import DEFAULT_ENV
-from gym_graphfeedback.graphs.files import FORMATS
+from gym_graphfeedback.files import FORMATS
 
 _SETTINGS = (
     *("graph", "directed", "format", "encoding", "n_arms", "edge_prob", "horizon"),

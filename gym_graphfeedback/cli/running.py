@@ -29,7 +29,7 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run_and_print(call: Callable[..., Any], args: argparse.Namespace, **problem: Any) -> int:
-    from gym_graphfeedback.experiments.assemble import AgentError
+    from gym_graphfeedback.experiments.report.assemble import AgentError
 
     if args.agents:
         problem["agents"] = args.agents

@@ -3,21 +3,18 @@
 import inspect
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from gymnasium.error import ResetNeeded
 
 from gym_graphfeedback.checks import one_of, whole_number
 from gym_graphfeedback.envs.graph_rules import GraphRules
+from gym_graphfeedback.envs.rendering import METADATA, Renderer
 from gym_graphfeedback.envs.rules import Rules, Trials
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 
-if TYPE_CHECKING:
-    from gym_graphfeedback.envs.rendering import Renderer
-
 DEFAULT_ENV = "GraphFeedbackBandit-v0"
-METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array", "human"], "render_fps": 4}
 
 
 class BanditProblem:
@@ -58,9 +55,7 @@ class BanditProblem:
         return self._trials
 
     @cached_property
-    def _renderer(self) -> "Renderer":
-        from gym_graphfeedback.envs.rendering import Renderer
-
+    def _renderer(self) -> Renderer:
         return Renderer(self._rules)
 
     def _close_renderer(self) -> None:

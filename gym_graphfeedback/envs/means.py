@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gym_graphfeedback.envs.noise import Stream, arm_keys, generator, uniform
-from gym_graphfeedback.graphs.files import read_means
+from gym_graphfeedback.files import read_means
 
 
 class Means:

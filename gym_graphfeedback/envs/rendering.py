@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.envs.common import METADATA
 from gym_graphfeedback.envs.feedback import Cycle
 from gym_graphfeedback.envs.graph_rules import GraphRules
 from gym_graphfeedback.envs.rules import Rules, Trials
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 
+METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array", "human"], "render_fps": 4}
 _LISTED_ARMS = 20
 _CLOSE_UP_ARMS = 100  # shown around the played arm when the whole graph is too large
 

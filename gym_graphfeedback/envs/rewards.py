@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import betaincinv, ndtri
 
 from gym_graphfeedback.envs.means import match_labels
-from gym_graphfeedback.graphs.files import read_reward_table
+from gym_graphfeedback.files import read_reward_table
 
 DISTRIBUTIONS = ("bernoulli", "beta", "gaussian")
 

@@ -7,13 +7,13 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 
 from gym_graphfeedback.envs.common import (
-    METADATA,
     BanditProblem,
     check_actions,
     check_seed,
     next_keys,
 )
 from gym_graphfeedback.envs.pricing_rules import PricingRules
+from gym_graphfeedback.envs.rendering import METADATA
 from gym_graphfeedback.envs.rules import FEW_ARMS
 
 Observation = dict[str, np.ndarray]

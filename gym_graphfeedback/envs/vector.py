@@ -11,13 +11,13 @@ from gymnasium.vector.utils import batch_space
 
 from gym_graphfeedback.checks import whole_number
 from gym_graphfeedback.envs.common import (
-    METADATA,
     BanditProblem,
     check_actions,
     check_seed,
     next_keys,
 )
 from gym_graphfeedback.envs.pricing_rules import PricingRules
+from gym_graphfeedback.envs.rendering import METADATA
 
 Observation = dict[str, np.ndarray]
 

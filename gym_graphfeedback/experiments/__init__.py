@@ -1,6 +1,6 @@
 """Fair comparisons of agents: the same instances for all, through the ordinary step API."""
 
 from gym_graphfeedback.experiments.api import compare, reproduce
-from gym_graphfeedback.experiments.results import Results, load_results
+from gym_graphfeedback.experiments.report.results import Results, load_results
 
 __all__ = ["Results", "compare", "load_results", "reproduce"]

@@ -11,17 +11,17 @@ from typing import Any
 
 from gym_graphfeedback.checks import whole_number
 from gym_graphfeedback.envs.common import DEFAULT_ENV
-from gym_graphfeedback.experiments import workers
-from gym_graphfeedback.experiments.assemble import assemble, describe_failure
-from gym_graphfeedback.experiments.entrant import Entrant, entrants
-from gym_graphfeedback.experiments.estimates import check_baseline
-from gym_graphfeedback.experiments.experiment import Experiment, Lineup, Sweep
-from gym_graphfeedback.experiments.folder import claim
-from gym_graphfeedback.experiments.outputs import output_files
-from gym_graphfeedback.experiments.repeat import PAPER, repeat_command
-from gym_graphfeedback.experiments.results import Results
-from gym_graphfeedback.experiments.runner import run
-from gym_graphfeedback.experiments.scenario import Scenario
+from gym_graphfeedback.experiments.plan.entrant import Entrant, entrants
+from gym_graphfeedback.experiments.plan.experiment import Experiment, Lineup, Sweep
+from gym_graphfeedback.experiments.plan.repeat import PAPER, repeat_command
+from gym_graphfeedback.experiments.plan.scenario import Scenario
+from gym_graphfeedback.experiments.report.assemble import assemble, describe_failure
+from gym_graphfeedback.experiments.report.estimates import check_baseline
+from gym_graphfeedback.experiments.report.outputs import output_files
+from gym_graphfeedback.experiments.report.results import Results
+from gym_graphfeedback.experiments.run import workers
+from gym_graphfeedback.experiments.run.folder import claim
+from gym_graphfeedback.experiments.run.runner import run
 
 PAPER_AGENTS = ("ts-n", "ts-u", "ucb-n", "cohen")
 _log = logging.getLogger("gym_graphfeedback")

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from gym_graphfeedback.graphs.files import read_graph
+from gym_graphfeedback.files import read_graph
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 from gym_graphfeedback.graphs.named import NAMES, named_graph
 

@@ -9,7 +9,8 @@ import pytest
 from scipy import stats
 
 from graphfeedback_agents import AGENTS, TSN, TSU
-from gym_graphfeedback.experiments import chunks, compare, reproduce
+from gym_graphfeedback.experiments import compare, reproduce
+from gym_graphfeedback.experiments.plan import chunks
 
 SMALL = {"horizon": 20, "trials": 5}
 PRICING = "GraphFeedbackBandit-Pricing-v0"

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gym_graphfeedback.experiments.fingerprint import fingerprint
+from gym_graphfeedback.experiments.plan.fingerprint import fingerprint
 
 SOURCE = """
 import numpy as np

@@ -13,7 +13,8 @@ import pytest
 from filelock import FileLock
 
 from gym_graphfeedback.cli import main
-from gym_graphfeedback.experiments import compare, load_results, workers
+from gym_graphfeedback.experiments import compare, load_results
+from gym_graphfeedback.experiments.run import workers
 
 SMALL = {"horizon": 10, "trials": 50}
 

@@ -2,7 +2,7 @@ import logging
 
 import pytest
 
-from gym_graphfeedback.graphs.files import links, load_graph, names
+from gym_graphfeedback.files import links, load_graph, names
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from gym_graphfeedback.graphs.files import read_means, read_reward_table
+from gym_graphfeedback.files import read_means, read_reward_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,0 +1,1 @@
+"""What is to be played: scenarios, entrants and their matches, checked before anything runs."""

@@ -1,0 +1,55 @@
+"""Chunks of trials: the unit that is seeded, run, shipped to workers and saved."""
+
+from collections.abc import Iterator
+from itertools import chain, count
+
+import numpy as np
+
+from gym_graphfeedback.experiments.plan.match import Match
+
+CURVE_POINTS = 1000
+_ENV_STREAM, _AGENT_STREAM = 1, 2
+_CHUNK_CELLS = 100_000
+_CHUNK_SIZES = (500, 200, 100, 50, 20, 10, 5, 2, 1)
+# Early chunks end at the trial counts that people choose, so a larger run reuses them whole.
+_EARLY_STOPS = (20, 50, 100, 200, 500, 1000)
+
+
+def chunk_size(match: Match) -> int:
+    """The most trials in one chunk. It follows from the settings alone."""
+    n_arms = match.scenario.rules.n_arms
+    cells = n_arms if match.reveal == "never" else n_arms**2
+    return next((size for size in _CHUNK_SIZES if size * cells <= _CHUNK_CELLS), 1)
+
+
+def chunk_ranges(trials: int, size: int) -> Iterator[range]:
+    """Cut at fixed places, so that only the last chunk depends on ``trials``."""
+    start = 0
+    for stop in chain(_EARLY_STOPS, count(2000, 1000)):
+        for first in range(start, min(stop, trials), size):
+            yield range(first, min(first + size, stop, trials))
+        if stop >= trials:
+            return
+        start = stop
+
+
+def curve_rounds(horizon: int) -> np.ndarray:
+    """The rounds, from 1, at which the curve is kept: all, or evenly spaced ones to the last."""
+    points = min(horizon, CURVE_POINTS)
+    return np.arange(1, points + 1) * horizon // points
+
+
+def first_env_seed(seed: int) -> int:
+    """Trial i has this env seed plus i.
+
+    It lies above 2⁶², far from other experiments' seeds and from any that training would use.
+    """
+    return 2**62 + (_bits(seed, _ENV_STREAM) >> 3)
+
+
+def first_agent_seed(seed: int) -> int:
+    return _bits(seed, _AGENT_STREAM)
+
+
+def _bits(seed: int, stream: int) -> int:
+    return int(np.random.SeedSequence(seed, spawn_key=(stream,)).generate_state(1, np.uint64)[0])

@@ -1,0 +1,1 @@
+"""Reading what was played: results, statistics, tables, figures and the page."""

@@ -1,0 +1,1 @@
+"""Playing a plan: chunks, engines, workers and the results folder."""

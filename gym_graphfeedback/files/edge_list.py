@@ -1,0 +1,185 @@
+"""Edge lists as SNAP, Gephi, pandas, R and spreadsheets write them, and adjacency lists."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from gym_graphfeedback.files.cells import counts_up, is_text, number, whole
+from gym_graphfeedback.files.header import Columns, find_columns
+from gym_graphfeedback.files.links import Links, check_claim, check_count
+from gym_graphfeedback.files.names import Names
+from gym_graphfeedback.files.source import Source, state_format
+from gym_graphfeedback.files.table import Row, Table
+from gym_graphfeedback.graphs.graph import FeedbackGraph
+
+_SNAP_DIRECTION = re.compile(r"#\s*(un)?directed\b(?!\s*[:=?])", re.IGNORECASE)
+_SNAP_SIZE = re.compile(r"#\s*nodes:\s*(\d{1,30})\s+edges:\s*(\d{1,30})\s*$", re.IGNORECASE)
+_GEPHI_ONE_WAY = {"directed": True, "undirected": False, "mutual": False}
+_NOTATION = re.compile(r"[(\[{<][^)\]}>]*|<?[-=]+>?|→|.*:")  # as in (1, 2), a -> b or 1: 2 3
+_CONFIRM = f"If every row starts with an edge, {state_format('edgelist')}"
+
+
+def read_edge_list(source: Source, directed: bool | None) -> FeedbackGraph:
+    return parse_edge_list(Table(source), directed, guessed=False)
+
+
+def parse_edge_list(table: Table, directed: bool | None, guessed: bool) -> FeedbackGraph:
+    """Where the format is ``guessed``, rows that may mean something else are reported."""
+    source = table.source
+    says_directed, size = _read_snap_comments(table)
+    columns = find_columns(table)
+    if guessed:
+        _check_notation(table, columns)
+    default = says_directed if directed is None else None
+    type_column, weight_column = columns.named("type"), columns.named("weight")
+    names, links = Names(source), Links(source)
+    zero_line = None
+    for line, cells in _edge_rows(table, columns, guessed):
+        one_way = default
+        if type_column is not None and type_column < len(cells):
+            one_way = _GEPHI_ONE_WAY.get(cells[type_column].lower(), default)
+        if weight_column is not None and weight_column < len(cells) and not zero_line:
+            zero_line = line if number(cells[weight_column]) == 0 else None
+        tail = names.position(cells[columns.tail], line)
+        links.add(tail, names.position(cells[columns.head], line), one_way)
+    if not links.count:
+        raise source.error("the file has a header and no edges", table.head[0].line)
+    if size:
+        check_count(source, size[0], size[2], links.count)
+    if zero_line:
+        source.warn("weights are ignored, so a row of weight 0 is an edge too", zero_line)
+
+    graph = links.graph(names.labels(), directed)
+    if size and graph.n_arms < size[1]:
+        source.warn(
+            f"this line declares {size[1]:,} nodes, but the edges name {graph.n_arms:,}; "
+            "to keep an isolated node as an arm, list it with itself",
+            size[0],
+        )
+    if guessed:
+        _check_first_row(table, columns, graph, links.count)
+    # SNAP calls a graph directed when it lists each undirected edge both ways.
+    return graph.with_direction(False) if default and graph.symmetric else graph
+
+
+def read_adjacency_list(source: Source, directed: bool | None) -> FeedbackGraph:
+    """Each row is a node and then its neighbours."""
+    names, links = Names(source), Links(source)
+    for line, cells in Table(source, plain=True):
+        tail = names.position(cells[0], line)
+        for cell in filter(None, cells[1:]):
+            links.add(tail, names.position(cell, line))
+    return links.graph(names.labels(), directed)
+
+
+def _read_snap_comments(table: Table) -> tuple[bool | None, tuple[int, int, int] | None]:
+    """The declared direction, and the line, nodes and edges of the declared size."""
+    directed = size = None
+    for line, text in table.comments:
+        if match := _SNAP_DIRECTION.match(text):
+            directed = not match[1]
+        if match := _SNAP_SIZE.match(text):
+            size = line, int(match[1]), int(match[2])
+            check_claim(table.source, *size)
+    return directed, size
+
+
+def _edge_rows(table: Table, columns: Columns, guessed: bool) -> Iterator[Row]:
+    source, header, first = table.source, columns.header, table.head[0]
+    needed, width = max(columns.tail, columns.head) + 1, len(first.cells)
+    for row in table:
+        line, cells = row
+        if header and cells == header.cells:  # also where files were joined
+            continue
+        if len(cells) < needed:
+            raise source.error(
+                f"an edge needs two nodes; found {' '.join(cells)[:60]!r}. Separate the nodes as "
+                "in the other rows, and list an isolated node with itself. If each row is a node "
+                f"and its neighbours, {state_format('adjlist')}",
+                line,
+            )
+        if len(cells) > width and header:
+            raise source.error(
+                f"the row has {len(cells)} cells, but the header on line {header.line} names "
+                f"{width}. Name every column, and quote names that hold the separator",
+                line,
+            )
+        if len(cells) != width and guessed and not header:
+            _check_ragged(table, row)
+        yield row
+
+
+def _check_ragged(table: Table, row: Row) -> None:
+    """An optional third cell is harmless, unless it could be a node or a part of a name."""
+    first = table.head[0]
+    longer = max(first.cells, row.cells, key=len)
+    if is_text(longer[0]):
+        doubtful = any(map(is_text, longer[2:]))
+    else:  # an adjacency list has one row to a node
+        doubtful = all(whole(cell) is not None for cell in longer) and len(table.head) == len(
+            {cells[0] for _, cells in table.head}
+        )
+    if doubtful:
+        raise table.source.error(
+            f"the row has {len(row.cells)} cells, but line {first.line} has {len(first.cells)}. "
+            "Quote names that hold spaces or separators. If each row is a node and its "
+            f"neighbours, {state_format('adjlist')}. {_CONFIRM}",
+            row.line,
+        )
+
+
+def _check_notation(table: Table, columns: Columns) -> None:
+    """Refuse tuples and arrows, and doubt rows whose ends seem to lie in other columns."""
+    source, line = table.source, table.head[0].line
+    for row in table.head:
+        if piece := next(filter(_NOTATION.fullmatch, row.cells[:2]), None):
+            raise source.error(
+                f"{piece[:60]!r} does not look like a node; write each edge as two names, "
+                f"without brackets, arrows or colons. {_CONFIRM}",
+                row.line,
+            )
+    rows = [cells for _, cells in table.head if len(cells) > 2]
+    if columns.header or len(rows) < max(2, len(table.head)):
+        return
+    first, second, third = ([cells[i] for cells in rows] for i in range(3))
+    named = all(map(is_text, third))
+    if (named and set(third) & {*first, *second} and set(first).isdisjoint(second)) or (
+        len(rows) > 5 and counts_up(first) and not counts_up(second) and set(second) & set(third)
+    ):
+        source.warn(
+            "the first two columns are read as the edges, though the third seems to hold nodes. "
+            f"To choose others, add a header that names them source and target. {_CONFIRM}",
+            line,
+        )
+
+
+def _check_first_row(table: Table, columns: Columns, graph: FeedbackGraph, n_rows: int) -> None:
+    """Doubt a first edge that may be an unknown header, a row of units or a pair of counts."""
+    rows = table.head[1:] if columns.header else table.head
+    if n_rows < 3:
+        return
+    line, cells = rows[0]
+    ends = [cells[columns.tail], cells[columns.head]]
+    if all(map(is_text, ends)):
+        uses = Counter(cell for row in rows for cell in row.cells)
+        arms = [graph.labels.index(end) for end in ends if uses[end] == 1 and end in graph.labels]
+        touching = graph.adjacency[arms].nnz + graph.adjacency[:, arms].nnz
+        alone = len(arms) == 2 and touching <= (2 if graph.directed else 4)
+        unlike = any(
+            is_text(a) and not is_text(b) for a, b in zip(cells, rows[1].cells, strict=False)
+        )
+        doubt = "names that occur nowhere else" if alone and (unlike or not columns.header) else ""
+    else:
+        counts = whole(cells[-1]) == n_rows - 1 and whole(cells[0]) in (
+            graph.n_arms,
+            graph.n_arms - 1,
+        )
+        doubt = (
+            "what could be the counts of nodes and edges" if counts and not columns.header else ""
+        )
+    if doubt:
+        table.source.warn(
+            f"read as an edge, though it holds {doubt}. If it is a header, start it with #. "
+            + _CONFIRM,
+            line,
+        )

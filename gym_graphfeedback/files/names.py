@@ -1,0 +1,86 @@
+"""The nodes of a file that names them only in its edges, and the slips that split or invent one."""
+
+import re
+import unicodedata
+from typing import Any
+
+from gym_graphfeedback.files.cells import clean, is_missing, number, whole
+from gym_graphfeedback.files.links import check_claim, to_labels
+from gym_graphfeedback.files.source import Source
+from gym_graphfeedback.graphs.graph import MAX_ARMS
+
+_CONTROL = re.compile(r"[\x00-\x1f]")
+_ROUNDED = re.compile(r"\d(\.\d{1,5})?E\+(1[1-9]|[2-9]\d)")  # how Excel saves a long id
+
+
+class Names:
+    """Gives each name a position, in order of first appearance."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._positions: dict[str, int] = {}
+        self._lines: list[int] = []
+
+    def position(self, name: str, line: int) -> int:
+        position = self._positions.get(name)
+        if position is None:
+            if not name or _CONTROL.search(name):
+                fault = f"{name[:60]!r} holds a control character" if name else "is empty"
+                raise self.source.error(f"a node's name {fault}; correct or delete the row", line)
+            position = self._positions[name] = len(self._lines)
+            self._lines.append(line)
+            if position >= MAX_ARMS:
+                check_claim(self.source, line, position + 1)
+        return position
+
+    def labels(self) -> list[Any]:
+        lines = dict(zip(self._positions, self._lines, strict=True))
+        labels = to_labels(list(lines))
+        if rounded := next(filter(_ROUNDED.fullmatch, lines), None):
+            raise self.source.error(
+                f"a spreadsheet has rounded the id {rounded}; export the ids as text",
+                lines[rounded],
+            )
+        if labels and isinstance(labels[0], str):
+            self._check_text(lines)
+        return labels
+
+    def _check_text(self, lines: dict[str, int]) -> None:
+        source = self.source
+        strays = [name for name in lines if whole(name) is None]
+        missing = next(filter(is_missing, strays), None)
+        if missing and all(map(is_missing, strays)):
+            raise source.error(
+                f"{missing!r} marks a missing node; correct or delete the row", lines[missing]
+            )
+        if missing:
+            source.warn(f"{missing!r} is read as a node, not as a missing value", lines[missing])
+        elif fraction := next((name for name in strays if number(name) is not None), None):
+            source.warn(
+                f"{fraction!r} is read as a name, so all ids are text; is it a weight, or an id "
+                "with a thousands separator?",
+                lines[fraction],
+            )
+        elif 0 < 2 * len(strays) < len(lines):
+            source.warn(
+                f"{strays[0]!r} is read as a node, though most ids are numbers; so the ids are "
+                "text, and the arms follow their order in the file",
+                lines[strays[0]],
+            )
+        spellings: dict[int | str, str] = {}
+        for name, line in lines.items():
+            other = spellings.setdefault(_likeness(name), name)
+            if clean(other) != clean(name):
+                source.warn(
+                    f"{other!r} and {name!r} are read as two nodes; if they are one, spell them "
+                    "alike",
+                    line,
+                )
+                break
+
+
+def _likeness(name: str) -> int | str:
+    """Equal for 7 and 007, and for Ann, ANN and "Ann."."""
+    folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;")
+    value = whole(folded)
+    return folded if value is None else value

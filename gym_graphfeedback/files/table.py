@@ -1,0 +1,180 @@
+"""Delimited text as rows of cells: separators, quotes, comments, blank rows and titles."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+from gym_graphfeedback.files.cells import is_text, number
+from gym_graphfeedback.files.source import Source
+
+HEAD_ROWS = 60  # a table's layout is judged on its first rows
+TITLE_ROWS = 10
+
+_SEPARATORS = "\t;,|"
+_EXCEL_HINT = re.compile(r"sep=(.)\s*", re.IGNORECASE)
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # #N/A and #REF! are cells
+_END_COMMENT = re.compile(r'(?<=\d)\s#[^"]*$|\s#\s[^\d"][^"]*$')
+_WORD = re.compile(r""""(.*?)"(?!\S)|'([^']*)'(?!\S)|(\S+)""")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def split_words(source: Source, line: int, text: str) -> list[str]:
+    """Split at white space, outside quotes."""
+    if '"' not in text and "'" not in text:
+        return text.split()
+    words = []
+    for match in _WORD.finditer(text):
+        if match[3] and match[3].startswith('"'):
+            raise source.error("a quote is opened and not closed", line)
+        words.append(match[1] or match[2] or match[3] or "")
+    return words
+
+
+class Table:
+    """The rows of a file below its title. ``head`` holds the first ones; iterate once for all.
+
+    A ``plain`` table has no title, and may have no rows.
+    """
+
+    def __init__(self, source: Source, plain: bool = False) -> None:
+        self.source = source
+        self.comments: list[tuple[int, str]] = []  # those above the first row
+        self.empty_rows: list[int] = []  # lines of bare separators, which are skipped
+        self.separator = _find_separator(source)  # None for white space
+        self._rows = self._split()
+        self.head = list(islice(self._rows, HEAD_ROWS))
+        if not self.head and not plain:
+            raise source.error("the file holds no rows of data")
+        if not plain:
+            self.skip(self._count_titles())
+        self._width = max((_width(row.cells) for row in self.head), default=0)
+        self.head = [self._trim(row) for row in self.head]
+
+    def __iter__(self) -> Iterator[Row]:
+        return chain(self.head, map(self._trim, self._rows))
+
+    def skip(self, n_rows: int) -> None:
+        """Drop a title, with a warning because it could be a damaged row."""
+        for line, cells in self.head[:n_rows]:
+            text = " ".join(cells).strip()[:60]
+            self.source.warn(f"skipped {text!r} as a title; start it with # to confirm", line)
+        del self.head[:n_rows]
+
+    def _trim(self, row: Row) -> Row:
+        """Spreadsheets pad rows with empty columns."""
+        if not row.cells[-1]:
+            del row.cells[max(self._width, _width(row.cells)) :]
+        return row
+
+    def _count_titles(self) -> int:
+        """Leading rows that start with a word found nowhere else and do not fit the table."""
+        body = self.head[len(self.head) // 2 :]
+        width = max(_width(row.cells) for row in body)
+        numeric = not any(is_text(cell) for cell in body[-1].cells)
+        uses = Counter(cell for row in self.head for cell in set(row.cells))
+        # R's header is one cell short, above a column of distinct row names.
+        has_row_names = len({row.cells[0] for row in self.head}) == len(self.head)
+        header_widths = (width, width - has_row_names)
+        count = 0
+        for i, (line, cells) in enumerate(self.head[: min(TITLE_ROWS, len(self.head) - 1)]):
+            if not is_text(cells[0]) or uses[cells[0]] > 1:
+                break
+            own, below = _width(cells), self.head[i + 1]
+            set_apart = below.line > line + 1 and all(map(is_text, filter(None, below.cells)))
+            if (
+                own == 1 < width
+                or cells[0].endswith(":")
+                or (set_apart and (own < width or numeric))
+                or (numeric and not self.separator and own not in header_widths)
+            ):
+                count = i + 1
+        return count
+
+    def _split(self) -> Iterator[Row]:
+        lines = self.source.lines()
+        started = warned = False
+        for line, text in lines:
+            if "#" in text or "%" in text:
+                if _COMMENT.match(text):
+                    if not started:
+                        self.comments.append((line, text.strip()))
+                    elif not warned and text[1:2].isalpha() and text[0] == "#":
+                        warned = self._warn_of_hashtag(line, text)
+                    continue
+                text = _END_COMMENT.sub("", text)
+            if not started and _EXCEL_HINT.fullmatch(text):
+                continue
+            cells = self._cells(line, text, lines)
+            if any(cells):
+                started = True
+                yield Row(line, cells)
+            elif text.strip(" \n"):
+                self.empty_rows.append(line)
+
+    def _cells(self, line: int, text: str, rest: Iterator[tuple[int, str]]) -> list[str]:
+        if self.separator is None:
+            return split_words(self.source, line, _without_attributes(text))
+        if self.separator == "\t" and " " in text and _are_numbers(text):
+            return text.split()  # SNAP's own files mix tabs and spaces
+        if '"' not in text:
+            return [cell.strip() for cell in text.split(self.separator)]
+        text = re.sub(rf'" +(?=[{self.separator}\n]|$)', '"', text)
+        record = chain([text], (more for _, more in rest))  # a quoted cell may span lines
+        reader = csv.reader(record, delimiter=self.separator, skipinitialspace=True, strict=True)
+        try:
+            return [cell.strip() for cell in next(reader)]
+        except csv.Error as cause:
+            raise self.source.error(f"the quotes do not pair up ({cause})", line) from None
+
+    def _warn_of_hashtag(self, line: int, text: str) -> bool:
+        words = text.split(self.separator)
+        looks_like_data = len(words) == 2 or (self.separator is not None and len(words) > 2)
+        if looks_like_data:
+            self.source.warn(
+                f"skipped as a comment; if {words[0]!r} is a name, put such names in quotes", line
+            )
+        return looks_like_data
+
+
+def _width(cells: list[str]) -> int:
+    """The number of cells up to the last that is filled."""
+    return max(i for i, cell in enumerate(cells, 1) if cell)
+
+
+def _are_numbers(text: str) -> bool:
+    """Whether this is several numbers with white space, but no empty cell, between them."""
+    words = text.split()
+    gap = re.search(r"(^|\t) *\t", text)
+    return len(words) > 1 and not gap and None not in map(number, words)
+
+
+def _without_attributes(text: str) -> str:
+    """networkx ends each edge with a dict, which holds spaces and commas."""
+    return text.partition(" {")[0] if "}" in text and text.rstrip().endswith("}") else text
+
+
+def _find_separator(source: Source) -> str | None:
+    texts = (text for _, text in source.lines() if text.strip() and not _COMMENT.match(text))
+    head = list(islice(texts, HEAD_ROWS))
+    if head and (hint := _EXCEL_HINT.fullmatch(head[0])) and hint[1] in _SEPARATORS:
+        return hint[1]
+    head = [re.sub(r'"[^"]*"', "q", _END_COMMENT.sub("", text)) for text in head]
+    head = [text if "\t" in text else _without_attributes(text) for text in head]
+    head = [text.strip() for text in head]
+    body = head[len(head) // 2 :]  # clear of any title
+
+    def rows_with(separator: str) -> tuple[int, int]:
+        return sum(separator in text for text in body), sum(separator in text for text in head)
+
+    separator = max(_SEPARATORS, key=rows_with)
+    if 2 * rows_with(separator)[0] < len(body) or not body:
+        return None
+    # In "1 2 0,5" the comma is a decimal one.
+    return None if all(_are_numbers(text.split(separator)[0]) for text in body) else separator

@@ -1,0 +1,116 @@
+"""GraphML and GEXF, streamed through expat.
+
+networkx would hold the whole tree, expand entities, and refuse mixed graphs and any attribute
+that it cannot convert. Only ids and directions matter here.
+"""
+
+from xml.parsers import expat
+
+from gym_graphfeedback.files.links import Links, check_claim, distinct_labels
+from gym_graphfeedback.files.source import Source
+from gym_graphfeedback.graphs.graph import FeedbackGraph
+
+_ONE_WAY = dict.fromkeys(["directed", "true", "1"], True)
+_ONE_WAY |= dict.fromkeys(["undirected", "mutual", "false", "0"], False)
+
+
+def read_xml_graph(source: Source, directed: bool | None) -> FeedbackGraph:
+    reader = _Reader(source)
+    ended = False
+    try:
+        for _, text in source.lines():
+            reader.parser.Parse(text)
+        ended = True
+        reader.parser.Parse("", True)
+    except expat.ExpatError as cause:
+        fault = f"not valid XML ({expat.ErrorString(cause.code)})"
+        if ended and reader.open_tags:
+            fault = f"the file ends before </{reader.open_tags[-1]}>, so it seems cut short"
+        raise source.error(f"{fault}; copy or export it again", cause.lineno) from None
+    if reader.undeclared:
+        node, line = next(iter(reader.undeclared.items()))
+        raise source.error(f"an edge ends at {node!r}, but no <node> has that id", line)
+    return reader.links.graph(distinct_labels(list(reader.positions)), directed)
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.links = Links(source)
+        self.positions: dict[str, int] = {}
+        self.undeclared: dict[str, int] = {}  # an edge may come before its nodes
+        self.open_tags: list[str] = []
+        self.defaults: list[bool | None] = []  # the direction of each open <graph>
+        self.has_graph = False
+        self.parser = expat.ParserCreate()
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.EntityDeclHandler = self._refuse_entity
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        tag = name.rpartition(":")[2]
+        parent = self.open_tags[-1] if self.open_tags else None
+        self.open_tags.append(tag)
+        if parent is None and tag not in ("graphml", "gexf"):
+            raise self._error(f"expected <graphml> or <gexf>; found <{tag}>. Export one of those")
+        if tag == "graph":
+            if self.has_graph and not self.defaults:
+                raise self._error("a second <graph> starts here; keep one graph to a file")
+            self.has_graph = True
+            # GEXF is undirected unless it says otherwise; GraphML has no default.
+            implied = False if self.open_tags[0] == "gexf" else None
+            self.defaults.append(
+                self._one_way(attributes, "edgedefault", "defaultedgetype", implied)
+            )
+        elif not self.defaults or parent not in ("graph", "nodes", "edges"):
+            return
+        elif tag == "node":
+            self._declare(self._required(attributes, "id"))
+        elif tag == "edge":
+            tail = self._mention(self._required(attributes, "source"))
+            head = self._mention(self._required(attributes, "target"))
+            one_way = self._one_way(attributes, "directed", "type", self.defaults[-1])
+            self.links.add(tail, head, one_way)
+        elif tag == "hyperedge":
+            raise self._error("a <hyperedge> has no meaning as feedback; replace it with edges")
+
+    def _end(self, name: str) -> None:
+        if self.open_tags.pop() == "graph":
+            self.defaults.pop()
+
+    def _declare(self, node: str) -> None:
+        if node in self.positions and node not in self.undeclared:
+            raise self._error(f"two nodes have the id {node!r}; give each its own")
+        self._mention(node)
+        del self.undeclared[node]
+
+    def _mention(self, node: str) -> int:
+        if node not in self.positions:
+            self.positions[node] = len(self.positions)
+            self.undeclared[node] = self.parser.CurrentLineNumber
+            check_claim(self.source, self.parser.CurrentLineNumber, len(self.positions))
+        return self.positions[node]
+
+    def _one_way(
+        self, attributes: dict[str, str], graphml_key: str, gexf_key: str, default: bool | None
+    ) -> bool | None:
+        key = gexf_key if self.open_tags[0] == "gexf" else graphml_key
+        if key not in attributes:
+            return default
+        if attributes[key].lower() not in _ONE_WAY:
+            raise self._error(f"{key}={attributes[key]!r} is none of {', '.join(_ONE_WAY)}")
+        return _ONE_WAY[attributes[key].lower()]
+
+    def _required(self, attributes: dict[str, str], key: str) -> str:
+        if key not in attributes:
+            raise self._error(f"<{self.open_tags[-1]}> lacks its {key} attribute")
+        return attributes[key]
+
+    def _refuse_entity(self, name: str, *_: object) -> None:
+        raise self._error(
+            f"the XML entity {name!r} could expand without bound or name another file; "
+            "write its text in place"
+        )
+
+    def _error(self, message: str) -> ValueError:
+        return self.source.error(message, self.parser.CurrentLineNumber)
