@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+DEFAULT_ENGINE = "numpy"  # and the only one of format version 1
+_MEASURES = ("mean_reward", "best_arm_share", "seconds")  # which that version lacks
+
 
 def half_width(stderr: Any, trials: int) -> Any:
     """Half of Student's 95% interval. One trial has none, so it gives NaN."""
@@ -31,6 +34,8 @@ def summarise(
             | {"median": np.median(regrets), "p95": np.percentile(regrets, 95)}
             | {"baseline": baseline}
             | _estimate(differences, "difference", "difference_")
+            | {name: math.nan if run.get(name) is None else run[name] for name in _MEASURES}
+            | {"engine": run.get("engine", DEFAULT_ENGINE)}
         )
     return pd.DataFrame(rows)
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import jinja2
 import matplotlib
-import numpy as np
 from matplotlib.figure import Figure
 
 from gym_graphfeedback.experiments.plan.scenario import Scenario
 from gym_graphfeedback.experiments.report import tables
-from gym_graphfeedback.experiments.report.results import Results, csv_bytes
+from gym_graphfeedback.experiments.report.csv_files import csv_bytes
+from gym_graphfeedback.experiments.report.results import Results
 from gym_graphfeedback.graphs.drawing import graph_figure
 
 _MOST_GRAPHS = 6
@@ -26,6 +26,8 @@ def output_files(results: Results, scenarios: list[Scenario]) -> dict[str, bytes
         "final_regrets.csv": csv_bytes(results.to_frame()),
         "curves.csv": csv_bytes(results.curves),
     }
+    if len(results.arm_counts):
+        files["arms.csv"] = csv_bytes(results.arm_counts)
     if len(results.bounds):
         files["bounds.csv"] = csv_bytes(results.bounds)
     figures = {"sweep": results.plot_sweep()} if results.record["sweep"] else {}
@@ -57,12 +59,12 @@ def _graph_pictures(scenarios: list[Scenario], env_seed: int) -> list[dict[str, 
         if key in pictures:
             pictures[key]["scenarios"].append(scenario.name)
         elif len(pictures) < _MOST_GRAPHS:
-            keys = np.array([np.random.default_rng(env_seed).bit_generator.random_raw()], np.uint64)
-            if graphs := scenario.rules.graph_at(scenario.rules.start(keys), 0):
+            problem = getattr(scenario, "problem", None)
+            if graph := problem and problem.graph_at(env_seed, 0):
                 pictures[key] = {
                     "scenarios": [scenario.name],
-                    "fixed": scenario.rules.fixed_graph is not None,
-                    "image": _inline(_image(graph_figure(graphs[0]), "png", dpi=100)),
+                    "fixed": problem.fixed_graph is not None,
+                    "image": _inline(_image(graph_figure(graph), "png", dpi=100)),
                 }
     return list(pictures.values())
 

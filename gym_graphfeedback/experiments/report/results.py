@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +11,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gym_graphfeedback.experiments.report import plots, tables
+from gym_graphfeedback.experiments.report.csv_files import read_csv
 from gym_graphfeedback.experiments.report.estimates import summarise
 from gym_graphfeedback.experiments.run.folder import read_record
 
 BOUND_COLUMNS = ["scenario", "bound", "round", "regret"]
-_TEXT_COLUMNS = ("scenario", "agent", "baseline", "bound")
+CURVE_COLUMNS = ["scenario", "agent", "round", "mean_regret", "stderr"]
+ARM_COLUMNS = ["scenario", "agent", "arm", "plays", "observations"]
+
+
+def _no_arms() -> pd.DataFrame:
+    return pd.DataFrame(columns=ARM_COLUMNS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,12 +34,14 @@ class Results:
             same instance for every agent.
         curves: The columns scenario, agent, round, mean_regret and stderr.
         bounds: The columns scenario, bound, round and regret; empty unless asked for.
+        arm_counts: The table behind ``arms()``.
     """
 
     record: Mapping[str, Any]
     final_regrets: Mapping[tuple[str, str], np.ndarray]
     curves: pd.DataFrame
     bounds: pd.DataFrame
+    arm_counts: pd.DataFrame = field(default_factory=_no_arms)
 
     @property
     def failures(self) -> dict[tuple[str, str], str]:
@@ -43,6 +51,14 @@ class Results:
     def summary(self, baseline: str | None = None) -> pd.DataFrame:
         """One row per scenario and agent, with 95% intervals and the paired difference."""
         return summarise(self.record, self.final_regrets, baseline)
+
+    def arms(self) -> pd.DataFrame:
+        """How often a trial played and observed each arm, on average.
+
+        The columns are scenario, agent, arm (its number), plays and observations. A folder of
+        format version 1 holds no counts, and gives no rows.
+        """
+        return self.arm_counts.copy()
 
     def to_frame(self) -> pd.DataFrame:
         """One row per trial, with the columns scenario, agent, trial and regret."""
@@ -81,48 +97,39 @@ def load_results(folder: str | os.PathLike) -> Results:
     """Read an output folder back. Only its JSON and CSV files are read; no code is run."""
     path = Path(folder).expanduser()
     record = read_record(path)
-    unfinished = f"{path} is unfinished or damaged; run its command again to complete it"
-    if not record["finished"]:
-        raise ValueError(unfinished)
     try:
-        trials, curves = _read_csv(path / "final_regrets.csv"), _read_csv(path / "curves.csv")
-    except ValueError:
-        raise ValueError(unfinished) from None
+        results = _read(path, record) if record["finished"] else None
+    except (ValueError, FileNotFoundError):
+        results = None
+    if results is None or not _is_whole(results):
+        raise ValueError(f"{path} is unfinished or damaged; run its command again to complete it")
+    return results
+
+
+def _read(path: Path, record: Mapping[str, Any]) -> Results:
+    trials = read_csv(path / "final_regrets.csv", ["scenario", "agent", "trial", "regret"])
     finals = {
         key: rows.sort_values("trial")["regret"].to_numpy(float)
         for key, rows in trials.groupby(["scenario", "agent"], sort=False)
     }
-    horizons = {scenario["name"]: scenario["world"]["horizon"] for scenario in record["scenarios"]}
+    bounds, arms = pd.DataFrame(columns=BOUND_COLUMNS), _no_arms()
+    if (path / "bounds.csv").exists():
+        bounds = read_csv(path / "bounds.csv", BOUND_COLUMNS)
+    if record["format_version"] > 1:
+        arms = read_csv(path / "arms.csv", ARM_COLUMNS)
+    return Results(record, finals, read_csv(path / "curves.csv", CURVE_COLUMNS), bounds, arms)
+
+
+def _is_whole(results: Results) -> bool:
+    """Whether the tables hold every trial, round and arm of every run of the record."""
+    record, by_run = results.record, ["scenario", "agent"]
+    worlds = {scenario["name"]: scenario["world"] for scenario in record["scenarios"]}
     runs = [(run["scenario"], run["agent"]) for run in record["runs"]]
-    counts = {key: np.isfinite(regrets).sum() for key, regrets in finals.items()}
-    ends = curves.groupby(["scenario", "agent"])["round"].max().to_dict()
-    if counts != dict.fromkeys(runs, record["trials"]) or ends != {r: horizons[r[0]] for r in runs}:
-        raise ValueError(unfinished)
-    has_bounds = (path / "bounds.csv").exists()
-    bounds = _read_csv(path / "bounds.csv") if has_bounds else pd.DataFrame(columns=BOUND_COLUMNS)
-    return Results(record, finals, curves, bounds)
-
-
-def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """A label that a spreadsheet would run as a formula gets a leading apostrophe."""
-    guarded = _replace_in_labels(frame, r"^([=+\-@'\t\r])", r"'\1")
-    return guarded.to_csv(index=False, lineterminator="\n").encode()
-
-
-def _read_csv(file: Path) -> pd.DataFrame:
-    # As text first: an agent may be called "NA" or "007", and floats must come back to the bit.
-    frame = pd.read_csv(file, dtype=object, keep_default_na=False)
-    for column in frame:
-        if column in _TEXT_COLUMNS:
-            frame[column] = frame[column].astype(str)
-        else:
-            kind = int if column in ("round", "trial") else float
-            frame[column] = [kind(cell or "nan") for cell in frame[column]]
-    return _replace_in_labels(frame, "^'", "")
-
-
-def _replace_in_labels(frame: pd.DataFrame, pattern: str, replacement: str) -> pd.DataFrame:
-    labels = [column for column in _TEXT_COLUMNS if column in frame]
-    return frame.assign(
-        **{column: frame[column].str.replace(pattern, replacement, regex=True) for column in labels}
+    trials = {run: np.isfinite(regrets).sum() for run, regrets in results.final_regrets.items()}
+    rounds = results.curves.groupby(by_run)["round"].max().to_dict()
+    arms = results.arm_counts.groupby(by_run)["observations"].count().to_dict()
+    return (
+        trials == dict.fromkeys(runs, record["trials"])
+        and rounds == {run: worlds[run[0]]["horizon"] for run in runs}
+        and (record["format_version"] == 1 or arms == {r: worlds[r[0]]["n_arms"] for r in runs})
     )
