@@ -1,5 +1,6 @@
 """The environments. Build them with ``gym.make`` and ``gym.make_vec``."""
 
+from gym_graphfeedback.envs.problem import Problem
 from gym_graphfeedback.envs.single import GraphFeedbackBanditEnv, PricingEnv
 from gym_graphfeedback.envs.vector import GraphFeedbackBanditVectorEnv, PricingVectorEnv
 
@@ -8,4 +9,5 @@ __all__ = [
     "GraphFeedbackBanditVectorEnv",
     "PricingEnv",
     "PricingVectorEnv",
+    "Problem",
 ]

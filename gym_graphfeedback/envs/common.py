@@ -1,20 +1,22 @@
 """What the single and the vector env share besides the rules."""
 
 import inspect
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from gym_graphfeedback.checks import one_of, whole_number
+from gym_graphfeedback.checks import did_you_mean, one_of, whole_number
 from gym_graphfeedback.envs.graph_rules import GraphRules
+from gym_graphfeedback.envs.problem import Problem
 from gym_graphfeedback.envs.rendering import METADATA, Renderer
 from gym_graphfeedback.envs.rules import Rules, Trials
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 DEFAULT_ENV = "GraphFeedbackBandit-v0"
+_CACHED = ("problem", "_renderer")
 
 
 class BanditProblem:
@@ -23,13 +25,26 @@ class BanditProblem:
     _rules_class: ClassVar[type[Rules]] = GraphRules
     _trials: Trials | None = None
 
+    @classmethod
+    def arguments(cls) -> dict[str, inspect.Parameter]:
+        """The settings that this env takes, by name."""
+        return dict(inspect.signature(cls._rules_class).parameters)
+
     def _configure(self, render_mode: str | None, settings: dict[str, Any]) -> None:
         one_of("render_mode", render_mode, (None, *METADATA["render_modes"]))
-        known = inspect.signature(self._rules_class).parameters
+        known = self.arguments()
         if unknown := [name for name in settings if name not in known]:
-            raise TypeError(f"unknown argument {unknown[0]!r}; this env takes {', '.join(known)}")
+            # Libraries that try a keyword and then drop it look for Python's own wording.
+            raise TypeError(
+                f"{type(self).__name__}() got an unexpected keyword argument {unknown[0]!r}"
+                f"{did_you_mean(unknown[0], known)}; it takes {', '.join(known)}"
+            )
         self.render_mode = render_mode
         self._rules = self._rules_class(**settings)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self._rules.problem()
 
     @property
     def n_arms(self) -> int:
@@ -63,16 +78,11 @@ class BanditProblem:
             renderer.close()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in self.__dict__.items() if name != "_renderer"}
+        return {name: value for name, value in self.__dict__.items() if name not in _CACHED}
 
 
 def check_seed(seed: Any) -> int | None:
     return None if seed is None else whole_number("seed", seed, minimum=0)
-
-
-def next_keys(generators: Sequence[np.random.Generator]) -> np.ndarray:
-    """The key of each lane's next trial: all that a trial takes from the lane's generator."""
-    return np.array([rng.bit_generator.random_raw() for rng in generators], np.uint64)
 
 
 def check_actions(actions: Any, shape: tuple[int, ...], n_arms: int) -> np.ndarray:

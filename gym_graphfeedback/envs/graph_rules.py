@@ -9,6 +9,7 @@ from gym_graphfeedback.checks import one_of, positive_number, whole_number
 from gym_graphfeedback.envs.feedback import Cycle, Feedback, Generated, schedule
 from gym_graphfeedback.envs.means import Means
 from gym_graphfeedback.envs.noise import Stream, arm_keys, uniform
+from gym_graphfeedback.envs.problem import MAX_REVEALED_ARMS, REVEALS, Problem, SimpleWorld
 from gym_graphfeedback.envs.rewards import DISTRIBUTIONS, Distribution, RewardTable
 from gym_graphfeedback.envs.rules import (
     FEW_ARMS,
@@ -23,7 +24,6 @@ from gym_graphfeedback.envs.rules import (
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 from gym_graphfeedback.graphs.sources import as_graph, is_graph_file, listed_graphs
 
-MAX_REVEALED_ARMS = 2048
 ERDOS_RENYI_EDGE_PROB = (0.0, 0.2)
 
 
@@ -85,6 +85,77 @@ class GraphRules(Rules):
         self.calls_user_code = isinstance(graphs, Generated)
         if isinstance(graphs, Cycle) and len(graphs.members) == 1 and self.feedback.low == 1:
             self.fixed_graph = graphs.members[0]
+
+    def problem(self) -> Problem:
+        graphs, low, high = self.feedback.schedule, self.feedback.low, self.feedback.high
+        model, size = self.model, {"n_arms": self.n_arms, "horizon": self.horizon}
+        settings: dict[str, Any] = size | {"edge_prob": [low, high]}
+        traits, table, best_arms, means, simple = {}, None, None, None, None
+        first = graphs.graphs(np.zeros(1, np.uint64), 0)[0]
+        if isinstance(graphs, Cycle):
+            settings |= {"directed": graphs.directed, "graph": graphs.members}
+            text = str(first)
+            if len(graphs.members) > 1:
+                text += f" (the first of {len(graphs.members)} graphs)"
+            if low < 1:
+                text += f", each present with chance {low:g}" + f" to {high:g}" * (high > low)
+        else:
+            settings |= {"directed": self.directed, "graph": graphs.function}
+            text = f"{self.n_arms:,} arms, a new graph each round"
+        if self.fixed_graph is None:
+            traits["changing-graph"] = "the graph changes"
+        if self.fixed_graph is None or first.n_arcs < self.n_arms * (self.n_arms - 1):
+            traits["partial"] = "a play does not reveal every arm"
+        if graphs.directed if self.fixed_graph is None else not first.symmetric:
+            traits["directed"] = "some arms reveal others that do not reveal them"
+        if isinstance(model, RewardTable):
+            kind, table = "table", model.values
+            best_arms = tuple(np.flatnonzero(model.means == model.means.max()).tolist())
+            settings["rewards"] = table
+            traits["table"] = "a reward table is not drawn from a distribution"
+        else:
+            kind, source = model.name, self.means.source
+            means = None if callable(source) else self.means.fixed
+            settings |= {"means": source if callable(source) else means, "rewards": kind}
+            if kind == "gaussian":
+                settings["reward_std"] = model.std
+                traits["gaussian"] = "rewards are Gaussian, so not in [0, 1]"
+            if kind == "beta":
+                settings["reward_concentration"] = model.concentration
+        cycle = graphs.members if isinstance(graphs, Cycle) else ()
+        if len(cycle) == 1 and kind in ("bernoulli", "table"):
+            simple = SimpleWorld(first, (low, high), table, self.seeded_trials)
+        shown = self.n_arms <= MAX_REVEALED_ARMS
+        return Problem(
+            n_arms=self.n_arms,
+            horizon=self.horizon,
+            labels=self.labels,
+            description=text,
+            cells=self.n_arms,
+            rewards=kind,
+            reward_std=self.reward_std,
+            means=means,
+            uniform_prior=table is None and self.means.source is None,
+            best_arms=best_arms,
+            fixed_graph=self.fixed_graph,
+            graph_cycle=cycle if cycle and low == 1 else None,
+            graph_size=first.n_arms + first.n_arcs,
+            reveals=REVEALS if shown else ("never",),
+            why_hidden=None
+            if shown
+            else f"graphs are shown for at most {MAX_REVEALED_ARMS:,} arms",
+            facts=size | ({} if self.reward_std is None else {"reward_std": self.reward_std}),
+            traits=traits,
+            settings=settings,
+            simple_world=simple,
+            graph_at=self.seeded_graph,
+        )
+
+    def known_links(self) -> FeedbackGraph:
+        if not isinstance(self.feedback.schedule, Cycle):
+            return super().known_links()
+        first, *others = (graph.adjacency for graph in self.feedback.schedule.members)
+        return FeedbackGraph(sum(others, first), self.labels, directed=True)
 
     def start(self, keys: np.ndarray) -> Trials:
         if isinstance(self.model, RewardTable):

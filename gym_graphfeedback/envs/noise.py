@@ -6,6 +6,7 @@ draws only the rewards and edges that it needs, and they are the same whatever t
 before, whatever is revealed and however many lanes run. NumPy's generators cannot be indexed so.
 """
 
+from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
@@ -21,6 +22,11 @@ class Stream(IntEnum):
     REWARDS = 1
     EDGES = 2
     GRAPH = 3
+
+
+def next_keys(generators: Sequence[np.random.Generator]) -> np.ndarray:
+    """The key of each lane's next trial: all that a trial takes from the lane's generator."""
+    return np.array([rng.bit_generator.random_raw() for rng in generators], np.uint64)
 
 
 def subkey(keys: np.ndarray, position: int | np.ndarray) -> np.ndarray:

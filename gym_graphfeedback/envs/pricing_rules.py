@@ -6,6 +6,7 @@ import numpy as np
 
 from gym_graphfeedback.checks import whole_number
 from gym_graphfeedback.envs.noise import Stream, subkey, uniform
+from gym_graphfeedback.envs.problem import Problem, read_only
 from gym_graphfeedback.envs.rules import (
     Outcome,
     Rounds,
@@ -39,6 +40,29 @@ class PricingRules(Rules):
         self.prices = _checked_prices(prices, n_arms)
         self.labels = self.prices.tolist()
         self.values, self.demand = values, _demand(values, self.prices)
+
+    def problem(self) -> Problem:
+        size, prices = {"n_arms": self.n_arms, "horizon": self.horizon}, read_only(self.prices)
+        return Problem(
+            n_arms=self.n_arms,
+            horizon=self.horizon,
+            labels=tuple(self.labels),
+            description=(
+                f"{self.n_arms:,} prices; side observations depend on the buyer, so are biased"
+            ),
+            cells=self.n_arms,
+            rewards="pricing",
+            means=self.prices * self.demand,
+            why_hidden="pricing never shows its graph, which would give away the buyer's value",
+            facts=size | {"prices": prices},
+            traits={
+                "partial": "a play does not reveal every arm",
+                "directed": "some arms reveal others that do not reveal them",
+                "changing-graph": "the graph changes",
+                "pricing": "in pricing the graph depends on the rewards",
+            },
+            settings=size | {"prices": prices, "values": self.values},
+        )
 
     def start(self, keys: np.ndarray) -> Trials:
         means = np.tile(self.prices * self.demand, (len(keys), 1))

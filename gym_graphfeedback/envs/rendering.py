@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.envs.feedback import Cycle
-from gym_graphfeedback.envs.graph_rules import GraphRules
 from gym_graphfeedback.envs.rules import Rules, Trials
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 
@@ -91,12 +89,8 @@ class Renderer:
 
     @cached_property
     def _backdrop(self) -> FeedbackGraph:
-        """All links known in advance. Laying these out keeps the arms still between rounds."""
-        rules = self._rules
-        if isinstance(rules, GraphRules) and isinstance(rules.feedback.schedule, Cycle):
-            first, *others = (graph.adjacency for graph in rules.feedback.schedule.members)
-            return FeedbackGraph(sum(others, first), rules.labels, directed=True)
-        return FeedbackGraph.from_arcs([], [], rules.labels, directed=True)
+        """Laying out these links keeps the arms still between rounds."""
+        return self._rules.known_links()
 
     @cached_property
     def _points(self) -> np.ndarray:

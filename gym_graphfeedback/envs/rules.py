@@ -3,28 +3,20 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from gymnasium import spaces
+from gymnasium.utils import seeding
 
+from gym_graphfeedback.envs.noise import next_keys
+from gym_graphfeedback.envs.problem import Problem, Trials
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 Rounds = int | np.ndarray
 
 FEW_ARMS = 24  # up to here, drawing for every arm is cheaper than picking out the revealed ones
-
-
-@dataclass(frozen=True)
-class Trials:
-    """Problem instances, one per row. They do not change during play."""
-
-    keys: np.ndarray
-    reward_keys: np.ndarray
-    means: np.ndarray
-    gaps: np.ndarray
 
 
 class Outcome(NamedTuple):
@@ -49,6 +41,10 @@ class Rules(ABC):
         return len(self.labels)
 
     @abstractmethod
+    def problem(self) -> Problem:
+        """What these rules declare about themselves."""
+
+    @abstractmethod
     def start(self, keys: np.ndarray) -> Trials:
         """Draw one instance per key."""
 
@@ -63,6 +59,18 @@ class Rules(ABC):
     @abstractmethod
     def graph_at(self, trials: Trials, t: int) -> list[FeedbackGraph] | None:
         """Each trial's graph in round t, or None if it is not to be shown."""
+
+    def seeded_trials(self, seeds: Sequence[int]) -> Trials:
+        """The trials that ``reset`` starts with these seeds."""
+        return self.start(next_keys([seeding.np_random(int(seed))[0] for seed in seeds]))
+
+    def seeded_graph(self, seed: int, t: int) -> FeedbackGraph | None:
+        graphs = self.graph_at(self.seeded_trials([seed]), t)
+        return graphs[0] if graphs else None
+
+    def known_links(self) -> FeedbackGraph:
+        """All links that are known before any trial."""
+        return FeedbackGraph.from_arcs([], [], self.labels, directed=True)
 
     def revealed_graphs(self, trials: Trials, rounds_played: int) -> dict[str, np.ndarray]:
         """The part of the observation that ``reveal`` adds."""

@@ -1,5 +1,6 @@
 """The Gymnasium environments that ``gym.make`` builds."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import gymnasium as gym
@@ -10,8 +11,8 @@ from gym_graphfeedback.envs.common import (
     BanditProblem,
     check_actions,
     check_seed,
-    next_keys,
 )
+from gym_graphfeedback.envs.noise import next_keys
 from gym_graphfeedback.envs.pricing_rules import PricingRules
 from gym_graphfeedback.envs.rendering import METADATA
 from gym_graphfeedback.envs.rules import FEW_ARMS
@@ -59,14 +60,26 @@ class GraphFeedbackBanditEnv(BanditProblem, gym.Env[Observation, Any]):
             be told from the file.
         render_mode: ``None``, ``"ansi"``, ``"rgb_array"`` or ``"human"``.
 
+    The class also takes its arguments as one positional dict, which is how RLlib builds an env.
+
     Ids: ``GraphFeedbackBandit-v0`` and its presets ``-Undirected-v0``, ``-Directed-v0``,
     ``-UndirectedVarying-v0``, ``-DirectedVarying-v0`` and ``-ViralMarketing-v0``.
     """
 
     metadata = METADATA
 
-    def __init__(self, *, render_mode: str | None = None, **settings: Any):
-        self._configure(render_mode, settings)
+    def __init__(
+        self,
+        config: Mapping[str, Any] | None = None,
+        /,
+        *,
+        render_mode: str | None = None,
+        **settings: Any,
+    ):
+        if not isinstance(config, Mapping | None):
+            raise TypeError(f"pass the settings as keywords or in one dict; got {config!r}")
+        settings = {**(config or {}), **settings}
+        self._configure(settings.pop("render_mode", render_mode), settings)
         self._n_arms, self._horizon = self.n_arms, self.horizon
         self._looks_ahead = self.n_arms <= FEW_ARMS and not self._rules.calls_user_code
         self._round = self._horizon

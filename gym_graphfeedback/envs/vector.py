@@ -14,8 +14,8 @@ from gym_graphfeedback.envs.common import (
     BanditProblem,
     check_actions,
     check_seed,
-    next_keys,
 )
+from gym_graphfeedback.envs.noise import next_keys
 from gym_graphfeedback.envs.pricing_rules import PricingRules
 from gym_graphfeedback.envs.rendering import METADATA
 
@@ -53,11 +53,24 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self._all_lanes = np.ones(self.num_envs, bool)
         self._generators: list[Any] = [None] * self.num_envs
+        self._seeds: list[Any] = [None] * self.num_envs
 
     @property
     def means(self) -> np.ndarray:
         """The true means of the current trials, one row per lane, for evaluation only."""
         return self._started().means.copy()
+
+    @property
+    def np_random(self) -> tuple[np.random.Generator, ...]:  # type: ignore[override]
+        """Each lane's generator, as in Gymnasium's own vector envs."""
+        self._seed_lanes([None] * self.num_envs)
+        return tuple(self._generators)
+
+    @property
+    def np_random_seed(self) -> tuple[int, ...]:  # type: ignore[override]
+        """The seed of each lane's generator."""
+        self._seed_lanes([None] * self.num_envs)
+        return tuple(self._seeds)
 
     def reset(
         self, *, seed: Any = None, options: dict[str, Any] | None = None
@@ -67,10 +80,7 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
                 "reset_mask must be true for all lanes, which run in step; "
                 "to reset some of them, use make_vec(..., vectorization_mode='sync')"
             )
-        self._generators = [
-            rng if rng is not None and lane_seed is None else seeding.np_random(lane_seed)[0]
-            for rng, lane_seed in zip(self._generators, self._lane_seeds(seed), strict=True)
-        ]
+        self._seed_lanes(self._lane_seeds(seed))
         trials = self._rules.start(next_keys(self._generators))
         obs = self._rules.first_observation(trials)
         self._trials, self._round, self._regret = trials, 0, np.zeros(self.num_envs)
@@ -116,6 +126,12 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
 
     def close_extras(self, **kwargs: Any) -> None:
         self._close_renderer()
+
+    def _seed_lanes(self, seeds: list[int | None]) -> None:
+        """A lane without a seed keeps its generator, if it has one."""
+        for lane, seed in enumerate(seeds):
+            if seed is not None or self._generators[lane] is None:
+                self._generators[lane], self._seeds[lane] = seeding.np_random(seed)
 
     def _lane_seeds(self, seed: Any) -> list[int | None]:
         if np.ndim(seed) == 0:

@@ -19,6 +19,10 @@ def started(variant="", lanes=4, **settings):
     return env
 
 
+def curves_of(env, rounds):
+    return bound_curves(env.problem, rounds, first_seed=0)
+
+
 def test_upper_bounds_by_hand():
     bow_tie = graph_numbers("two-cliques")
     root = math.sqrt(4 * math.log(5))  # mas = 2, T = 4
@@ -92,7 +96,7 @@ def test_bad_input():
     ],
 )
 def test_only_bounds_that_hold_are_drawn(variant, settings, labels, reason):
-    curves, notes = bound_curves(started(variant, horizon=5, **settings), np.array([0, 1, 5]))
+    curves, notes = curves_of(started(variant, horizon=5, **settings), np.array([0, 1, 5]))
     assert list(curves) == labels
     assert all(curve[0] == 0 < curve[2] for curve in curves.values())
     assert len(notes) == (1 if labels else 2)
@@ -101,10 +105,10 @@ def test_only_bounds_that_hold_are_drawn(variant, settings, labels, reason):
 
 def test_curves_end_at_the_bounds():
     numbers, rounds = graph_numbers("cycle"), np.array([10, 1000])
-    curves, _ = bound_curves(started(graph="cycle"), rounds)
+    curves, _ = curves_of(started(graph="cycle"), rounds)
     assert curves[TS_N] == pytest.approx([ts_n_bound(numbers, t) for t in rounds])
     assert curves[TS_U] == pytest.approx([ts_u_bound(numbers, t) for t in rounds])
-    curves, _ = bound_curves(started(graph="empty", means=[0.75, 0.25]), rounds)
+    curves, _ = curves_of(started(graph="empty", means=[0.75, 0.25]), rounds)
     assert curves[LOWER] == pytest.approx(np.log(rounds) / math.log(3))
 
 
@@ -112,14 +116,14 @@ def test_curves_end_at_the_bounds():
     "graph", [["empty", "complete"], lambda t, rng: "complete" if t % 2 else "empty"]
 )
 def test_changing_graphs_are_summed_over_the_rounds(graph):
-    curves, _ = bound_curves(started(graph=graph, horizon=3), np.array([1, 2, 3]))
+    curves, _ = curves_of(started(graph=graph, horizon=3), np.array([1, 2, 3]))
     ts_n, _ = curves.values()
     assert ts_n == pytest.approx(np.sqrt(np.cumsum([5, 1, 5]) * math.log(5) / 2))
 
 
 def test_sampled_graphs_give_the_expected_number_every_time():
     env = started(graph="complete", n_arms=2, edge_prob=0.3, horizon=200)
-    first, second = (bound_curves(env, np.array([200]))[0][TS_N + SAMPLED] for _ in range(2))
+    first, second = (curves_of(env, np.array([200]))[0][TS_N + SAMPLED] for _ in range(2))
     assert first == second
     mas = 2 * first**2 / (200 * math.log(2))  # 1 with the edge, and 2 without
     assert mas == pytest.approx(1.7, abs=4 * math.sqrt(0.3 * 0.7 / 200))
@@ -128,7 +132,7 @@ def test_sampled_graphs_give_the_expected_number_every_time():
 @pytest.mark.parametrize("variant", ["-Undirected", "-Directed", "-DirectedVarying"])
 def test_regret_stays_below_the_curves(variant):
     env = started(variant, lanes=200, horizon=150)
-    curves, _ = bound_curves(env, np.arange(1, 151))
+    curves, _ = curves_of(env, np.arange(1, 151))
     for agent_class, curve in zip([TSN, TSU], curves.values(), strict=True):
         agent, (obs, _) = agent_class(5, seed=0, n_trials=200), env.reset(seed=0)
         for bound in curve:
