@@ -16,7 +16,7 @@ from gym_graphfeedback.checks import one_of
 from gym_graphfeedback.envs.rules import feedback_spaces
 from gym_graphfeedback.rl.model_file import Model, load_policy
 from gym_graphfeedback.rl.policies import ArmPolicy, ArmQPolicy
-from gym_graphfeedback.wrappers import statistics, statistics_space
+from gym_graphfeedback.wrappers.history import ArmHistory
 
 
 class ModelAgent(Agent):
@@ -58,6 +58,7 @@ class ModelAgent(Agent):
         super().reset()
         blank = np.zeros(self._shape, np.float32)
         self._last_round = {"mask": blank, "rewards": blank}
+        self._history = ArmHistory(self._shape, self.horizon, self.bounded_rewards)
         self._memory: Any = None
         self._next_memory: Any = None
 
@@ -72,13 +73,13 @@ class ModelAgent(Agent):
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
     ) -> None:
         self._last_round = {"mask": mask.astype(np.float32), "rewards": rewards.astype(np.float32)}
+        self._history.add(actions, self._last_round)
         self._memory = self._next_memory
 
     def _observation(self) -> Any:
         parts = self._last_round
         if self._summarised:
-            time_left = np.full(self._shape[0], max(1 - (self._round - 1) / self.horizon, 0))
-            parts = statistics(self._counts, self._sums, time_left, self.bounded_rewards)
+            parts = self._history.summary(parts)
         if self._flat:
             return torch.from_numpy(np.hstack([parts[key] for key in sorted(parts)]))
         return {key: torch.from_numpy(value) for key, value in parts.items()}
@@ -110,7 +111,7 @@ def _inputs(policy: BasePolicy, n_arms: int, bounded: bool) -> tuple[bool, bool]
     trained_arms = int(policy.action_space.n)
     for trained_bounded in (True, False):
         raw = spaces.Dict(feedback_spaces(trained_arms, trained_bounded))
-        for summarised, space in ((False, raw), (True, statistics_space(raw))):
+        for summarised, space in ((False, raw), (True, ArmHistory.space(raw))):
             flat = policy.observation_space == spaces.flatten_space(space)
             if not flat and policy.observation_space != space:
                 continue
