@@ -10,22 +10,22 @@ import numpy as np
 from numpy.lib import format as npy
 from scipy import sparse
 
+from gym_graphfeedback.files.network import Network, check_size, matrix_network
 from gym_graphfeedback.files.source import MAX_BYTES, Source
-from gym_graphfeedback.graphs.graph import MAX_ARCS, FeedbackGraph, check_size
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, tokenize.TokenError, SyntaxError, EOFError, OSError)
 _ODD_CONTENT = (KeyError, IndexError, AttributeError, RuntimeError)
 
 
-def read_npy(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_npy(source: Source, directed: bool | None) -> Network:
     return _read(source, zipped=False)
 
 
-def read_npz(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_npz(source: Source, directed: bool | None) -> Network:
     return _read(source, zipped=True)
 
 
-def _read(source: Source, zipped: bool) -> FeedbackGraph:
+def _read(source: Source, zipped: bool) -> Network:
     with source.blamed(), source.open() as stream:
         try:
             matrix = _load_archive(stream) if zipped else _load_array(stream, source.size)
@@ -36,9 +36,7 @@ def _read(source: Source, zipped: bool) -> FeedbackGraph:
                 f"the array has shape {matrix.shape}, but an adjacency matrix is square; "
                 "save a list of edges as text, with numpy.savetxt"
             )
-        if not sparse.issparse(matrix) and matrix.size > MAX_ARCS:
-            check_size(len(matrix), int(np.count_nonzero(matrix) - len(matrix)))
-        return FeedbackGraph.from_matrix(matrix)
+        return matrix_network(matrix)
 
 
 def _load_array(stream: IO[bytes], n_bytes: int) -> np.ndarray:

@@ -6,16 +6,16 @@ from gym_graphfeedback.files.cells import counts_up, is_text
 from gym_graphfeedback.files.edge_list import parse_edge_list
 from gym_graphfeedback.files.header import named_columns
 from gym_graphfeedback.files.matrix import entry, margins, parse_matrix
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source, state_format
 from gym_graphfeedback.files.table import Row, Table
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 _FEW_COLUMNS = 5  # an edge list is seldom wider
 _MANY_COLUMNS = 20
 _CHOOSE = f"{state_format('matrix')} for a matrix, or {state_format('edgelist')} for edges"
 
 
-def read_delimited(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_delimited(source: Source, directed: bool | None) -> Network:
     table = Table(source)
     if _is_matrix(table):
         return parse_matrix(table)

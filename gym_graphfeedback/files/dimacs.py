@@ -7,14 +7,14 @@ from gym_graphfeedback.files.links import (
     declared_sizes,
     position,
 )
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source, state_format
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 _SKIPPED = {"c", "n", "v", "d", "x"}  # comments, and node weights, coordinates and parameters
 _IF_EDGES = f"for a plain list of edges, {state_format('edgelist')}"
 
 
-def read_dimacs(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_dimacs(source: Source, directed: bool | None) -> Network:
     split = ((line, text.lower().split()) for line, text in source.lines())
     rows = ((line, words) for line, words in split if words and not _is_skipped(words[0]))
     size_line, words = next(rows, (1, [""]))
@@ -31,7 +31,7 @@ def read_dimacs(source: Source, directed: bool | None) -> FeedbackGraph:
         tail, head = (position(source, line, word, n_nodes) for word in words[1:3])
         links.add(tail, head, one_way=words[0] == "a")
     check_count(source, size_line, n_links, links.count)
-    return links.graph(range(1, n_nodes + 1), directed)
+    return links.network(range(1, n_nodes + 1), directed)
 
 
 def _is_skipped(word: str) -> bool:

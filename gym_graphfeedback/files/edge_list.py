@@ -4,13 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from gym_graphfeedback.files.cells import counts_up, is_text, number, whole
 from gym_graphfeedback.files.header import Columns, find_columns
 from gym_graphfeedback.files.links import Links, check_claim, check_count
 from gym_graphfeedback.files.names import Names
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source, state_format
 from gym_graphfeedback.files.table import Row, Table
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 _SNAP_DIRECTION = re.compile(r"#\s*(un)?directed\b(?!\s*[:=?])", re.IGNORECASE)
 _SNAP_SIZE = re.compile(r"#\s*nodes:\s*(\d{1,30})\s+edges:\s*(\d{1,30})\s*$", re.IGNORECASE)
@@ -19,11 +21,11 @@ _NOTATION = re.compile(r"[(\[{<][^)\]}>]*|<?[-=]+>?|→|.*:")  # as in (1, 2), a
 _CONFIRM = f"If every row starts with an edge, {state_format('edgelist')}"
 
 
-def read_edge_list(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_edge_list(source: Source, directed: bool | None) -> Network:
     return parse_edge_list(Table(source), directed, guessed=False)
 
 
-def parse_edge_list(table: Table, directed: bool | None, guessed: bool) -> FeedbackGraph:
+def parse_edge_list(table: Table, directed: bool | None, guessed: bool) -> Network:
     """Where the format is ``guessed``, rows that may mean something else are reported."""
     source = table.source
     says_directed, size = _read_snap_comments(table)
@@ -49,27 +51,27 @@ def parse_edge_list(table: Table, directed: bool | None, guessed: bool) -> Feedb
     if zero_line:
         source.warn("weights are ignored, so a row of weight 0 is an edge too", zero_line)
 
-    graph = links.graph(names.labels(), directed)
-    if size and graph.n_arms < size[1]:
+    graph = links.network(names.labels(), directed)
+    if size and len(graph.labels) < size[1]:
         source.warn(
-            f"this line declares {size[1]:,} nodes, but the edges name {graph.n_arms:,}; "
+            f"this line declares {size[1]:,} nodes, but the edges name {len(graph.labels):,}; "
             "to keep an isolated node as an arm, list it with itself",
             size[0],
         )
     if guessed:
         _check_first_row(table, columns, graph, links.count)
     # SNAP calls a graph directed when it lists each undirected edge both ways.
-    return graph.with_direction(False) if default and graph.symmetric else graph
+    return graph._replace(directed=None) if default and graph.directed else graph
 
 
-def read_adjacency_list(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_adjacency_list(source: Source, directed: bool | None) -> Network:
     """Each row is a node and then its neighbours."""
     names, links = Names(source), Links(source)
     for line, cells in Table(source, plain=True):
         tail = names.position(cells[0], line)
         for cell in filter(None, cells[1:]):
             links.add(tail, names.position(cell, line))
-    return links.graph(names.labels(), directed)
+    return links.network(names.labels(), directed)
 
 
 def _read_snap_comments(table: Table) -> tuple[bool | None, tuple[int, int, int] | None]:
@@ -153,7 +155,7 @@ def _check_notation(table: Table, columns: Columns) -> None:
         )
 
 
-def _check_first_row(table: Table, columns: Columns, graph: FeedbackGraph, n_rows: int) -> None:
+def _check_first_row(table: Table, columns: Columns, graph: Network, n_rows: int) -> None:
     """Doubt a first edge that may be an unknown header, a row of units or a pair of counts."""
     rows = table.head[1:] if columns.header else table.head
     if n_rows < 3:
@@ -163,16 +165,15 @@ def _check_first_row(table: Table, columns: Columns, graph: FeedbackGraph, n_row
     if all(map(is_text, ends)):
         uses = Counter(cell for row in rows for cell in row.cells)
         arms = [graph.labels.index(end) for end in ends if uses[end] == 1 and end in graph.labels]
-        touching = graph.adjacency[arms].nnz + graph.adjacency[:, arms].nnz
-        alone = len(arms) == 2 and touching <= (2 if graph.directed else 4)
+        alone = len(arms) == 2 and (np.isin(graph.tails, arms) == np.isin(graph.heads, arms)).all()
         unlike = any(
             is_text(a) and not is_text(b) for a, b in zip(cells, rows[1].cells, strict=False)
         )
         doubt = "names that occur nowhere else" if alone and (unlike or not columns.header) else ""
     else:
         counts = whole(cells[-1]) == n_rows - 1 and whole(cells[0]) in (
-            graph.n_arms,
-            graph.n_arms - 1,
+            len(graph.labels),
+            len(graph.labels) - 1,
         )
         doubt = (
             "what could be the counts of nodes and edges" if counts and not columns.header else ""

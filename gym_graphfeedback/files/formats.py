@@ -4,9 +4,7 @@ import re
 from collections.abc import Callable
 from itertools import islice
 from os import PathLike
-
-import networkx as nx
-import numpy as np
+from typing import Any
 
 from gym_graphfeedback.files import konect, matrix_market
 from gym_graphfeedback.files.arrays import read_npy, read_npz
@@ -15,12 +13,12 @@ from gym_graphfeedback.files.dimacs import read_dimacs
 from gym_graphfeedback.files.edge_list import read_adjacency_list, read_edge_list
 from gym_graphfeedback.files.gml import read_gml
 from gym_graphfeedback.files.matrix import read_matrix
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.pajek import read_pajek
 from gym_graphfeedback.files.source import Source
 from gym_graphfeedback.files.xml_graph import read_xml_graph
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
-Reader = Callable[[Source, bool | None], FeedbackGraph]
+Reader = Callable[[Source, bool | None], Network]
 
 _READERS: dict[str, Reader] = {
     "edgelist": read_edge_list,
@@ -56,42 +54,18 @@ _FOREIGN = re.compile(
 )
 
 
-def read_graph(
+def read_network(
     path: str | PathLike[str],
     directed: bool | None = None,
     format: str | None = None,
     encoding: str | None = None,
-) -> FeedbackGraph:
-    """Read a graph file, gzipped or not, into sparse arrays.
-
-    Args:
-        path: The file.
-        directed: ``None`` follows the file, and is undirected where the file does not say.
-            ``True`` reads each row of an edge list as one arc. ``False`` makes all arcs two-way.
-        format: One of ``FORMATS``. By default the content decides, then the extension.
-        encoding: By default what the file marks, else UTF-8, else Windows-1252 with a warning.
-
-    Raises:
-        ValueError: The file is damaged, too large, or could be read in two ways.
-    """
-    if not isinstance(directed, bool | np.bool_ | None):
-        raise TypeError(f"directed must be True, False or None; got {directed!r}")
+    columns: Any = None,
+) -> Network:
     if format is not None and str(format).lower() not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}; got {format!r}")
-    directed = None if directed is None else bool(directed)
     source = Source(path, encoding)
     read = _READERS[format.lower()] if format else _find_reader(source)
-    return read(source, directed).with_direction(directed)
-
-
-def load_graph(
-    path: str | PathLike[str],
-    directed: bool | None = None,
-    format: str | None = None,
-    encoding: str | None = None,
-) -> nx.Graph:
-    """Read a file as ``read_graph`` does, into a networkx graph with its nodes in arm order."""
-    return read_graph(path, directed, format, encoding).to_networkx()
+    return read(source, directed)
 
 
 def _find_reader(source: Source) -> Reader:

@@ -5,8 +5,8 @@ import re
 import networkx as nx
 
 from gym_graphfeedback.files.links import Links, check_claim, distinct_labels, names_or_ids
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 _STRING_OR_COMMENT = re.compile(r'"[^"]*"|#.*')
 _OPENING = re.compile(r'"[^"]*"|(\bgraph\s*\[)')
@@ -15,7 +15,7 @@ _PLACE = re.compile(r" at \((\d+), \d+\)")
 _PARSE_ERRORS = (nx.NetworkXError, ValueError, TypeError, AttributeError, RecursionError)
 
 
-def read_gml(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_gml(source: Source, directed: bool | None) -> Network:
     parsed = _parse(source)
     check_claim(source, None, len(parsed))
     position = {node: i for i, node in enumerate(parsed)}
@@ -28,7 +28,7 @@ def read_gml(source: Source, directed: bool | None) -> FeedbackGraph:
     names = [data.get("label", data.get("name")) for _, data in parsed.nodes(data=True)]
     ids = distinct_labels([str(node) for node in parsed])
     labels = names_or_ids(source, [None if name is None else str(name) for name in names], ids)
-    return links.graph(labels, directed)
+    return links.network(labels, directed)
 
 
 def _parse(source: Source) -> nx.MultiDiGraph:

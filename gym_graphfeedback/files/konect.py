@@ -4,15 +4,15 @@ import re
 
 from gym_graphfeedback.files.links import Links, check_claim, check_count, position
 from gym_graphfeedback.files.names import Names
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source, state_format
 from gym_graphfeedback.files.table import Table
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 BANNER = re.compile(r"%+\s*(sym|asym|bip)\b", re.IGNORECASE)
 _SIZE = re.compile(r"%+\s*(\d{1,30})(?:\s+(\d{1,30})\s+(\d{1,30}))?")
 
 
-def read_konect(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_konect(source: Source, directed: bool | None) -> Network:
     """``% sym|asym|bip``, perhaps ``% <edges> <left nodes> <right nodes>``, then the edges."""
     table = Table(source, plain=True)
     kinds = [match[1].lower() for _, text in table.comments if (match := BANNER.match(text))]
@@ -49,4 +49,4 @@ def read_konect(source: Source, directed: bool | None) -> FeedbackGraph:
         links.add(tail, head, one_way=kinds[0] == "asym")
     if sizes:
         check_count(source, sizes[0][0], int(sizes[0][1][1]), links.count)
-    return links.graph(names.labels(), directed)
+    return links.network(names.labels(), directed)

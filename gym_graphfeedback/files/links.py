@@ -1,66 +1,90 @@
 """From a file's nodes and links to a graph: labels, arm order, direction and declared sizes."""
 
+import math
 from array import array
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from gym_graphfeedback.files.cells import clean, whole
+from gym_graphfeedback.files.network import MAX_ARCS, MAX_ARMS, Network, arm_order, check_size
 from gym_graphfeedback.files.source import Source
-from gym_graphfeedback.graphs.graph import MAX_ARCS, FeedbackGraph, arm_order, check_size
+
+_EDGE, _ARC, _UNSTATED = range(3)
 
 
 class Links:
-    """Pairs of node positions, at 8 bytes each, sorted by what the file says of their direction."""
+    """Pairs of node positions, with what the file says of their direction and weight."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, default_weight: float = math.nan) -> None:
         self.source = source
         self.count = 0
-        self._ends = {one_way: array("i") for one_way in (True, False, None)}
+        self._ends, self._kinds, self._weights = array("i"), array("b"), array("d")
+        self._default_weight = default_weight
 
-    def add(self, tail: int, head: int, one_way: bool | None = None) -> None:
+    def add(
+        self, tail: int, head: int, one_way: bool | None = None, weight: float | None = None
+    ) -> None:
         """Add an arc (``True``), an edge (``False``) or a pair of unstated direction."""
-        ends = self._ends[one_way]
-        ends.append(tail)
-        ends.append(head)
+        self._ends.append(tail)
+        self._ends.append(head)
+        self._kinds.append(_UNSTATED if one_way is None else one_way)
+        if weight is not None:
+            self._pad_weights()
+            self._weights.append(weight)
         self.count += 1
         if self.count > MAX_ARCS:
             raise self.source.error(f"the file lists more than the limit of {MAX_ARCS:,} arcs")
 
-    def extend(self, tails: np.ndarray, heads: np.ndarray, one_way: bool | None) -> None:
-        self._ends[one_way].frombytes(np.column_stack([tails, heads]).astype(np.intc).tobytes())
+    def extend(self, tails: Any, heads: Any, one_way: bool | None, weights: Any = None) -> None:
+        self._ends.frombytes(np.column_stack([tails, heads]).astype(np.intc).tobytes())
+        self._kinds.extend(repeat(_UNSTATED if one_way is None else one_way, len(tails)))
+        if weights is not None:
+            self._weights.frombytes(np.asarray(weights, float).tobytes())
         self.count += len(tails)
+        check_claim(self.source, None, 1, self.count - MAX_ARMS)  # loops are not arcs
 
-    def graph(self, labels: Sequence[Hashable], directed: bool | None) -> FeedbackGraph:
+    def network(
+        self, labels: Sequence[Any], directed: bool | None, aliases: Sequence[Any] | None = None
+    ) -> Network:
         """Nodes of equal label become one arm. ``directed`` settles the unstated pairs."""
         arms = _in_arm_order(labels)
+        check_claim(self.source, None, len(arms))
         arm_of = {label: arm for arm, label in enumerate(arms)}
         arm = np.array([arm_of[label] for label in labels], np.int32)
-        arcs, edges, unstated = (
-            arm[np.frombuffer(ends, np.intc)].reshape(-1, 2) for ends in self._ends.values()
-        )
-        if len(unstated) and directed is None:
-            self._report_assumption(self._build(unstated, arms, True))
-        if not (directed or len(arcs)):
-            return self._build(np.concatenate([edges, unstated]), arms, False)
-        pairs = [arcs, edges, edges[:, ::-1], unstated]
-        if not directed:
-            pairs.append(unstated[:, ::-1])
-        return self._build(np.concatenate(pairs), arms, True)
+        ends = arm[np.frombuffer(self._ends, np.intc)].reshape(-1, 2)
+        kinds, weights = np.frombuffer(self._kinds, np.int8), None
+        if self._weights:
+            self._pad_weights()
+            weights = np.frombuffer(self._weights)
+        if directed is None and (kinds == _UNSTATED).any():
+            self._report_assumption(ends[kinds == _UNSTATED], len(arms))
+        any_one_way = bool(directed or (kinds == _ARC).any())
+        if any_one_way and (two_way := kinds == _EDGE if directed else kinds != _ARC).any():
+            ends = np.concatenate([ends, ends[two_way, ::-1]])
+            weights = None if weights is None else np.concatenate([weights, weights[two_way]])
+        if aliases is not None:
+            aliases = [aliases[i] for i in np.argsort(arm)]
+        return Network(ends[:, 0], ends[:, 1], arms, any_one_way, weights, aliases)
 
-    def _build(self, pairs: np.ndarray, arms: list[Any], directed: bool) -> FeedbackGraph:
-        with self.source.blamed():
-            return FeedbackGraph.from_arcs(pairs[:, 0], pairs[:, 1], arms, directed)
+    def _pad_weights(self) -> None:
+        """A file without weights spends no memory on them."""
+        if missing := self.count - len(self._weights):
+            self._weights.extend(repeat(self._default_weight, missing))
 
-    def _report_assumption(self, listed: FeedbackGraph) -> None:
-        self.source.note("the file states no direction, so it is read as undirected")
-        both_ways = listed.adjacency.multiply(listed.adjacency.T).nnz
+    def _report_assumption(self, ends: np.ndarray, n_arms: int) -> None:
+        self.source.note("no direction is stated, so the graph is read as undirected")
+        listed = sparse.csr_array((np.ones(len(ends), bool), ends.T), shape=(n_arms, n_arms))
+        n_loops = int(listed.diagonal().sum())
+        n_arcs, both_ways = listed.nnz - n_loops, listed.multiply(listed.T).nnz - n_loops
         # An undirected list gives every edge once or every edge twice, not a mixture.
-        if 0 < both_ways < listed.n_arcs:
+        if 0 < both_ways < n_arcs:
             self.source.warn(
                 f"read as undirected, but the rows look directed (pairs listed both ways: "
-                f"{both_ways // 2:,}; one way: {listed.n_arcs - both_ways:,}). Pass directed=True "
+                f"{both_ways // 2:,}; one way: {n_arcs - both_ways:,}). Pass directed=True "
                 "or --directed to read each row as one arc, or directed=False to confirm"
             )
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from gym_graphfeedback.files.cells import clean, counts_up, is_text, number
 from gym_graphfeedback.files.links import Links, check_claim, to_labels
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source, state_format
 from gym_graphfeedback.files.table import HEAD_ROWS, TITLE_ROWS, Row, Table
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 _TRUTH = {"true": 1.0, "false": 0.0}
 _IF_EDGES = f"If it is an edge list, {state_format('edgelist')}"
@@ -49,11 +49,11 @@ def _are_labels(cells: list[str]) -> bool:
     return len(set(cells)) == len(cells) and (len(cells) > 2 or any(map(is_text, cells)))
 
 
-def read_matrix(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_matrix(source: Source, directed: bool | None) -> Network:
     return parse_matrix(Table(source))
 
 
-def parse_matrix(table: Table) -> FeedbackGraph:
+def parse_matrix(table: Table) -> Network:
     source = table.source
     above, beside = margins(table.head)
     first = table.head[0]
@@ -61,7 +61,7 @@ def parse_matrix(table: Table) -> FeedbackGraph:
     if above and len(first.cells) > size + beside:  # the first row of entries is the short one
         size = len(first.cells) - beside
     check_claim(source, first.line, size)
-    heads: list[np.ndarray] = []
+    entries: list[tuple[np.ndarray, np.ndarray]] = []
     row_names: list[str] = []
     blank_line = None
     for i, (line, cells) in enumerate(islice(table, above, None)):
@@ -72,7 +72,7 @@ def parse_matrix(table: Table) -> FeedbackGraph:
                 line,
             )
         row_names.append(cells[0])
-        revealed = []
+        revealed = {}
         for j, cell in enumerate(cells[beside:]):
             if cell == "0":
                 continue
@@ -84,10 +84,10 @@ def parse_matrix(table: Table) -> FeedbackGraph:
                     line,
                 )
             if value:
-                revealed.append(j)
+                revealed[j] = value
             elif not cell and i != j:
                 blank_line = blank_line or line
-        heads.append(np.array(revealed, np.int32))
+        entries.append((np.fromiter(revealed, np.int32), np.fromiter(revealed.values(), float)))
     if len(row_names) < size:
         raise source.error(
             f"the matrix ends after {len(row_names):,} rows, but has {size:,} columns; "
@@ -103,10 +103,9 @@ def parse_matrix(table: Table) -> FeedbackGraph:
     row_of = {label: i for i, label in enumerate(rows)}
     node_of_column = np.array([row_of[label] for label in columns])
     links = Links(source)
-    for i, row in enumerate(heads):
-        links.extend(np.full(len(row), i), node_of_column[row], one_way=True)
-    graph = links.graph(rows, True)
-    return graph.with_direction(not graph.symmetric)
+    for i, (row, weights) in enumerate(entries):
+        links.extend(np.full(len(row), i), node_of_column[row], True, weights)
+    return links.network(rows, True)._replace(directed=None)
 
 
 def _labels(

@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.io import mmread
 
 from gym_graphfeedback.files.links import Links, check_claim, check_count, declared_sizes
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source, state_format
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 BANNER = re.compile(r"%+\s*Matrix\s?Market\s+matrix\b", re.IGNORECASE)  # often with a single %
 _KIND = re.compile(
@@ -19,7 +19,7 @@ _VALUES = {"pattern": 0, "complex": 2}
 _VALUE = r"\s+[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 
 
-def read_matrix_market(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_matrix_market(source: Source, directed: bool | None) -> Network:
     lines = ((line, text.strip()) for line, text in source.lines() if text.strip())
     layout, field, symmetry = "coordinate", "pattern", ""  # Network Repository may omit the banner
     for line, text in lines:
@@ -69,11 +69,14 @@ def read_matrix_market(source: Source, directed: bool | None) -> FeedbackGraph:
 
     standard.seek(0)
     with source.blamed():
-        tails, heads = sparse.coo_array(mmread(standard, spmatrix=False)).nonzero()
+        matrix = sparse.coo_array(mmread(standard, spmatrix=False))
+    matrix.eliminate_zeros()
     links = Links(source)
-    links.extend(tails, heads, one_way=True if symmetry else None)
-    graph = links.graph(range(1, size + 1), directed)
-    return graph.with_direction(not graph.symmetric)
+    links.extend(
+        *matrix.coords, True if symmetry else None, matrix.data if field == "real" else None
+    )
+    graph = links.network(range(1, size + 1), directed)
+    return graph._replace(directed=None) if graph.directed else graph
 
 
 def _read_size(source: Source, line: int, text: str, layout: str, symmetry: str) -> tuple[int, int]:

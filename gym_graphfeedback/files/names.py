@@ -6,8 +6,8 @@ from typing import Any
 
 from gym_graphfeedback.files.cells import clean, is_missing, number, whole
 from gym_graphfeedback.files.links import check_claim, to_labels
+from gym_graphfeedback.files.network import MAX_ARMS
 from gym_graphfeedback.files.source import Source
-from gym_graphfeedback.graphs.graph import MAX_ARMS
 
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _ROUNDED = re.compile(r"\d(\.\d{1,5})?E\+(1[1-9]|[2-9]\d)")  # how Excel saves a long id

@@ -12,15 +12,15 @@ from gym_graphfeedback.files.links import (
     names_or_ids,
     position,
 )
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source, state_format
 from gym_graphfeedback.files.table import Row, split_words
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 _LISTS = {"*arcs", "*edges", "*arcslist", "*edgeslist"}
 _NODE_DATA = {"*partition", "*vector", "*permutation", "*cluster", "*hierarchy"}
 
 
-def read_pajek(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_pajek(source: Source, directed: bool | None) -> Network:
     sections = _sections(source)
     first = next(((row, body) for row, body in sections if row.cells[0] != "*network"), None)
     if first is None or first[0].cells[0] != "*vertices":
@@ -53,8 +53,8 @@ def read_pajek(source: Source, directed: bool | None) -> FeedbackGraph:
     if not kinds:
         raise source.error("no *Arcs or *Edges follows, so the file seems cut short", size_line)
     labels = names_or_ids(source, [names.get(i) for i in range(size)], range(1, size + 1))
-    graph = links.graph(labels, directed)
-    return graph.with_direction(not graph.symmetric) if "*matrix" in kinds else graph
+    graph = links.network(labels, directed)
+    return graph._replace(directed=None) if "*matrix" in kinds and graph.directed else graph
 
 
 def _sections(source: Source) -> Iterator[tuple[Row, Iterator[Row]]]:

@@ -7,14 +7,14 @@ that it cannot convert. Only ids and directions matter here.
 from xml.parsers import expat
 
 from gym_graphfeedback.files.links import Links, check_claim, distinct_labels
+from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source
-from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 _ONE_WAY = dict.fromkeys(["directed", "true", "1"], True)
 _ONE_WAY |= dict.fromkeys(["undirected", "mutual", "false", "0"], False)
 
 
-def read_xml_graph(source: Source, directed: bool | None) -> FeedbackGraph:
+def read_xml_graph(source: Source, directed: bool | None) -> Network:
     reader = _Reader(source)
     ended = False
     try:
@@ -30,7 +30,7 @@ def read_xml_graph(source: Source, directed: bool | None) -> FeedbackGraph:
     if reader.undeclared:
         node, line = next(iter(reader.undeclared.items()))
         raise source.error(f"an edge ends at {node!r}, but no <node> has that id", line)
-    return reader.links.graph(distinct_labels(list(reader.positions)), directed)
+    return reader.links.network(distinct_labels(list(reader.positions)), directed)
 
 
 class _Reader:

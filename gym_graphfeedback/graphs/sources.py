@@ -10,8 +10,8 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from gym_graphfeedback.files import read_graph
 from gym_graphfeedback.graphs.graph import FeedbackGraph
+from gym_graphfeedback.graphs.loading import read_graph
 from gym_graphfeedback.graphs.named import NAMES, named_graph
 
 DEFAULT_ARMS = 5
@@ -44,6 +44,7 @@ def as_graph(
     directed: bool | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    columns: Sequence[str | int] | None = None,
 ) -> FeedbackGraph:
     """Convert a name, file, networkx graph or matrix. ``n_arms`` sizes the named families."""
     if is_graph_file(source):
@@ -52,7 +53,7 @@ def as_graph(
             raise ValueError(
                 f"unknown graph {source!r}: no such file, and the names are {', '.join(NAMES)}"
             )
-        return read_graph(path, directed, format, encoding)
+        return read_graph(path, directed, format, encoding, columns)
     if isinstance(source, str):
         graph = named_graph(source, n_arms or DEFAULT_ARMS)
     elif isinstance(source, FeedbackGraph):
@@ -78,5 +79,4 @@ def aligned(graph: FeedbackGraph, labels: Sequence[Hashable], which: str) -> Fee
     arm = {label: i for i, label in enumerate(graph.labels)}
     if missing := [label for label in labels if label not in arm]:
         raise ValueError(f"{which} lacks the node {missing[0]!r} of the first graph")
-    order = [arm[label] for label in labels]
-    return FeedbackGraph(graph.adjacency[order][:, order], labels, graph.directed)
+    return graph.subgraph([arm[label] for label in labels])

@@ -1,6 +1,6 @@
 import pytest
 
-from gym_graphfeedback.files import read_graph
+from gym_graphfeedback.graphs import read_graph
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gym_graphfeedback.files import read_graph
+from gym_graphfeedback.graphs import read_graph
 
 pytestmark = pytest.mark.filterwarnings("error")
 

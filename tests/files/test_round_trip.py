@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.io import mmwrite
 
-from gym_graphfeedback.files import FORMATS, load_graph, read_graph
+from gym_graphfeedback.files import FORMATS
+from gym_graphfeedback.graphs import load_graph, read_graph
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 NAMES = ["Ann Lee", "José", "Lee, Bo", "O'Neil", "a;b", "李", "R&D", "x<y"]

@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from gym_graphfeedback.files import read_graph, source
+from gym_graphfeedback.files import source
+from gym_graphfeedback.graphs import read_graph
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -79,7 +80,7 @@ def test_bad_arguments(tmp_path, write):
 
 def test_reading_loads_neither_pandas_nor_matplotlib(write):
     code = (
-        "import sys; from gym_graphfeedback.files import load_graph;"
+        "import sys; from gym_graphfeedback.graphs import load_graph;"
         "load_graph(sys.argv[1]); print({'pandas', 'matplotlib'} & set(sys.modules))"
     )
     output = subprocess.check_output([sys.executable, "-c", code, write(TEXT)], text=True)

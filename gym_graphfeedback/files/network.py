@@ -1,0 +1,64 @@
+"""A graph as the readers hand it over, and the limits on its size."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+MAX_ARMS = 1_000_000
+MAX_ARCS = 50_000_000
+
+
+class Network(NamedTuple):
+    """Link k runs from arm ``tails[k]`` to arm ``heads[k]``. Repeats and loops are still there."""
+
+    tails: np.ndarray
+    heads: np.ndarray
+    labels: Sequence[Hashable]
+    directed: bool | None  # None: directed if some link lacks its reverse
+    weights: np.ndarray | None = None  # NaN for a link that has none
+    aliases: Sequence[Hashable] | None = None
+
+
+def check_size(n_arms: int, n_arcs: int = 0) -> None:
+    """Refuse a graph beyond the limits, before memory is spent on it."""
+    if n_arms < 1:
+        raise ValueError("the graph has no nodes; it needs at least one")
+    if n_arms > MAX_ARMS:
+        raise ValueError(f"the graph has {n_arms:,} arms; the limit is {MAX_ARMS:,}")
+    if n_arcs > MAX_ARCS:
+        raise ValueError(f"the graph has {n_arcs:,} arcs; the limit is {MAX_ARCS:,}")
+
+
+def arm_order(nodes: Iterable[Any]) -> list[Any]:
+    """Integer ids are sorted; other labels keep their order."""
+    labels = list(nodes)
+    return sorted(labels) if all(isinstance(label, Integral) for label in labels) else labels
+
+
+def matrix_network(matrix: Any) -> Network:
+    """Every nonzero entry of a dense or sparse matrix is an arc, and is its weight."""
+    if not sparse.issparse(matrix):
+        try:
+            matrix = np.asarray(matrix)
+        except ValueError:
+            raise ValueError("graph must be a square matrix; its rows differ in length") from None
+    if matrix.dtype.kind not in "biuf":
+        raise TypeError(f"graph must be a matrix of numbers; got dtype {matrix.dtype}")
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"graph must be a square matrix; got shape {matrix.shape}")
+    size = matrix.shape[0]
+    if sparse.issparse(matrix):
+        check_size(size)
+        entries = sparse.coo_array(matrix, copy=True)
+        entries.eliminate_zeros()
+        (tails, heads), values = entries.coords, entries.data
+    else:
+        check_size(size, int(np.count_nonzero(matrix)) - size)
+        tails, heads = matrix.nonzero()
+        values = matrix[tails, heads]
+    if not np.isfinite(values).all():
+        raise ValueError("graph holds NaN or infinity; use 0 for no arc and 1 for an arc")
+    return Network(tails, heads, range(size), None, None if values.dtype == bool else values)
