@@ -1,6 +1,5 @@
 """The ``graphfeedback`` command: it parses, calls and prints."""
 
-import argparse
 import io
 import logging
 import os
@@ -11,6 +10,7 @@ from contextlib import contextmanager
 from importlib.metadata import version
 
 from gym_graphfeedback.cli import agents, compare, graph, reproduce, train
+from gym_graphfeedback.cli.parser import Parser
 
 __all__ = ["main"]
 
@@ -24,8 +24,13 @@ _COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command. It returns 0, 1 if an agent raised, 2 for bad input, 130 on Ctrl-C."""
+    """Run the command and return its exit code.
+
+    That is 0, 1 if an agent raised or the cluster was lost, 2 for bad input and 130 on Ctrl-C.
+    """
     args = _parser().parse_args(argv)
+    if ("env" in args or "trials" in args) and os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())  # for module:function and module:Class
     try:
         with _plain_messages():
             return args.run(args) or 0
@@ -37,19 +42,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     except (ValueError, TypeError, OSError, ImportError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2
+        return 1 if isinstance(error, ConnectionError) else 2
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser("graphfeedback", description="Bandits with graph feedback.")
+def _parser() -> Parser:
+    parser = Parser("graphfeedback", description="Bandits with graph feedback.")
     parser.add_argument("--version", action="version", version=version("gym-graphfeedback"))
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, (module, summary) in _COMMANDS.items():
         description = f"{summary[0].upper()}{summary[1:]}."
-        # An abbreviation that works today would break when an option is added.
-        command = commands.add_parser(
-            name, help=summary, description=description, allow_abbrev=False
-        )
+        command = commands.add_parser(name, help=summary, description=description)
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser

@@ -1,56 +1,170 @@
-"""Options that several commands share."""
+"""The options that describe an env. Each argument of each of our envs has one."""
 
 import argparse
-from typing import Any
+import inspect
+import re
+import types
+import typing
+from collections.abc import Collection, Iterable
+from functools import cache
+from typing import Any, Literal
 
+import gymnasium as gym
+from gymnasium.envs.registration import load_env_creator
+
+from gym_graphfeedback.cli.parser import integer
 from gym_graphfeedback.envs.common import DEFAULT_ENV
 from gym_graphfeedback.files import FORMATS
 
-_SETTINGS = (
-    *("graph", "directed", "format", "encoding", "n_arms", "edge_prob", "horizon"),
-    *("means", "rewards", "reward_std", "reward_concentration", "prices"),
-)
+# Options that are worded for the shell. All others follow from the env's signature and docstring.
+# The order decides the names of default folders, so it must stay.
+_WORDED: dict[str, dict[str, Any]] = {
+    "graph": {
+        "metavar": "NAME|FILE",
+        "help": "a file, a name or a family such as gnp,p=0.1 "
+        "(default: two-cliques, or order if directed)",
+    },
+    "directed": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "read each row of an edge list as one arc, or make every arc two-way",
+    },
+    "format": {"choices": FORMATS, "metavar": "NAME", "help": ", ".join(FORMATS)},
+    "encoding": {"help": "text encoding of the files, such as cp1252"},
+    "n_arms": {"type": int, "metavar": "K", "help": "sizes the named graphs and the price grid"},
+    "edge_prob": {
+        "nargs": "+",
+        "metavar": "P",
+        "help": "a chance, a range LOW HIGH, a file of each arc's chance, or weight for the "
+        "graph's own weights",
+    },
+    "horizon": {"type": int, "metavar": "T", "help": "rounds per trial (default: 1000)"},
+    "means": {"nargs": "+", "metavar": "M", "help": "one mean per arm, or a file of means"},
+    "rewards": {"metavar": "NAME|FILE", "help": "bernoulli, beta, gaussian or a table"},
+    "reward_std": {"type": float, "metavar": "S", "help": "deviation of Gaussian rewards"},
+    "reward_concentration": {"type": float, "metavar": "C", "help": "a + b of Beta rewards"},
+    "prices": {"type": float, "nargs": "+", "metavar": "P", "help": "for the pricing env"},
+    "columns": {
+        "type": lambda word: int(word) if word.isdecimal() else word,
+        "nargs": 2,
+        "metavar": ("A", "B"),
+        "help": "the two ends in a table of edges, by header or by position from 0",
+    },
+}
+_FILE_OPTIONS = ("directed", "format", "encoding", "columns")
 
 
 def add_file_options(parser: Any) -> None:
-    parser.add_argument(
-        "--directed",
-        action=argparse.BooleanOptionalAction,
-        help="read each row of an edge list as one arc, or make every arc two-way",
+    for name in _FILE_OPTIONS:
+        parser.add_argument(flag(name), **_WORDED[name])
+
+
+def add_env_options(
+    parser: argparse.ArgumentParser, without: Collection[str] = ("reveal", "means_in_info")
+) -> None:
+    add = parser.add_argument_group("environment").add_argument
+    add(
+        "--env",
+        default=DEFAULT_ENV,
+        metavar="ID",
+        help=f"a registered id, or module:function (default: {DEFAULT_ENV})",
     )
-    parser.add_argument("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
-    parser.add_argument("--encoding", help="text encoding of the files, such as cp1252")
-
-
-def add_env_options(parser: argparse.ArgumentParser) -> None:
-    add = (group := parser.add_argument_group("environment")).add_argument
-    add("--env", default=DEFAULT_ENV, metavar="ID", help="default: %(default)s")
-    add("--graph", metavar="NAME|FILE", help="default: two-cliques, or order if directed")
-    add_file_options(group)
-    add("--n-arms", type=int, metavar="K", help="sizes the named graphs and the price grid")
-    add("--edge-prob", type=float, nargs="+", metavar="P", help="a chance, or a range LOW HIGH")
-    add("--horizon", type=int, metavar="T", help="rounds per trial (default: 1000)")
-    add("--means", nargs="+", metavar="M", help="one mean per arm, or a CSV of label and mean")
-    add("--rewards", metavar="NAME|FILE", help="bernoulli, beta, gaussian or a CSV table")
-    add("--reward-std", type=float, metavar="S", help="deviation of Gaussian rewards")
-    add("--reward-concentration", type=float, metavar="C", help="a + b of Beta rewards")
-    add("--prices", type=float, nargs="+", metavar="P", help="for the pricing env")
+    for name, option in _env_options().items():
+        if name not in without:
+            add(flag(name), **option)
+    add(
+        "--set",
+        action="extend",
+        nargs="+",
+        metavar="NAME=VALUE",
+        help="any other setting, such as one of your own env's; VALUE is a Python literal or text",
+    )
 
 
 def env_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments for ``gym.make(args.env, ...)`` that were given."""
-    settings = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
-    if args.edge_prob is not None and len(args.edge_prob) == 1:
-        settings["edge_prob"] = args.edge_prob[0]
-    if args.means is not None:
-        settings["means"] = _means(args.means)
+    settings = {}
+    for name, option in _env_options().items():
+        if (value := getattr(args, name, None)) is not None:
+            is_words = option.get("nargs") == "+" and "type" not in option
+            settings[name] = _numbers_or_file(name, value) if is_words else value
+    for item in args.set or ():
+        typed, equals, word = item.partition("=")
+        if not equals or not (name := setting_name(typed)).isidentifier():
+            raise ValueError(f"--set takes NAME=VALUE, as in --set drift=0.1; got {item!r}")
+        if name in settings:
+            raise ValueError(f"{name} is given twice, as {settings[name]!r} and as {word!r}")
+        if name in args and name not in _env_options():
+            raise ValueError(f"{name} is an option of the command, so --set cannot take it")
+        settings[name] = setting_value(name, word)
     return settings
 
 
-def _means(words: list[str]) -> list[float] | str:
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def setting_name(word: str) -> str:
+    """Our envs' arguments may be typed in any case; a user's own keep theirs."""
+    name = word.replace("-", "_")
+    return name.lower() if name.lower() in _env_options() else name
+
+
+def setting_value(name: str, word: str) -> Any:
+    """One word of ``--set`` or ``--sweep``: a Python literal, or else the text itself."""
+    from gym_graphfeedback.experiments.plan.entrant import parse_value
+
+    value = parse_value(word)
+    if isinstance(value, float) and _env_options().get(name, {}).get("type") is int:
+        try:
+            return integer(word)
+        except argparse.ArgumentTypeError as error:
+            raise ValueError(f"{name} {error}") from None
+    return value
+
+
+def _numbers_or_file(name: str, words: list[str]) -> Any:
     try:
-        return [float(part) for word in words for part in word.split(",") if part]
+        numbers = [float(part) for word in words for part in word.split(",") if part]
     except ValueError:
         if len(words) > 1:
-            raise ValueError(f"--means takes numbers or one CSV file; got {words}") from None
-        return words[0]
+            raise ValueError(f"{flag(name)} takes numbers or one file; got {words}") from None
+        return setting_value(name, words[0])
+    return numbers[0] if len(numbers) == 1 and name != "means" else numbers
+
+
+@cache
+def _env_options() -> dict[str, dict[str, Any]]:
+    """The keywords of ``add_argument`` for each argument of our envs."""
+    options = dict(_WORDED)
+    for env in _our_envs():
+        for name, argument in env.arguments().items():
+            if name not in options:
+                options[name] = _reading(argument.annotation) | {"help": _documented(env, name)}
+    return options
+
+
+def _our_envs() -> Iterable[Any]:
+    points = dict.fromkeys(str(spec.entry_point) for spec in gym.registry.values())
+    return [load_env_creator(point) for point in points if point.startswith("gym_graphfeedback.")]
+
+
+def _reading(annotation: Any) -> dict[str, Any]:
+    """How to read an argument of this type. A type that the shell lacks takes numbers or a file."""
+    is_union = typing.get_origin(annotation) in (typing.Union, types.UnionType)
+    kinds = set(typing.get_args(annotation) if is_union else [annotation]) - {type(None)}
+    kind = kinds.pop() if len(kinds) == 1 else Any
+    if kind is bool:
+        return {"action": argparse.BooleanOptionalAction}
+    if typing.get_origin(kind) is Literal:
+        return {"choices": typing.get_args(kind)}
+    if kind in (int, float, str):
+        return {"type": kind, "metavar": {int: "N", float: "X", str: "NAME"}[kind]}
+    return {"nargs": "+", "metavar": "VALUE"}
+
+
+def _documented(env: type, name: str) -> str:
+    """The argument's entry under "Args:" in the env's docstring."""
+    entry = re.search(
+        rf"^    (?:\w+, )*{name}(?:, \w+)*: (.*(?:\n        .*)*)", inspect.getdoc(env) or "", re.M
+    )
+    return re.sub('[`"]', "", entry[1]).replace("%", "%%") if entry else ""

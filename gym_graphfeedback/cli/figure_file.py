@@ -1,0 +1,41 @@
+"""The picture that a command saves. Only one that the same command drew is replaced unasked."""
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SIGNATURE_KEYS = {".png": "Software", ".pdf": "Creator", ".svg": "Creator"}
+
+
+class FigureFile:
+    """``--out`` of ``graphfeedback COMMAND``, checked before any work is done."""
+
+    def __init__(self, out: Path, command: str, overwrite: bool):
+        self.path, self._signature = out.expanduser(), f"graphfeedback {command}"
+        if self.path.suffix.lower() not in _SIGNATURE_KEYS or self.path.is_dir():
+            raise ValueError(f"--out must be a .png, .pdf or .svg file; got {str(out)!r}")
+        if not self.path.parent.is_dir():
+            raise FileNotFoundError(f"--out {str(out)!r} is in a folder that does not exist")
+        if self.path.exists() and not overwrite and not self._is_signed():
+            raise FileExistsError(
+                f"{out} exists and was not drawn by this command; use another --out, or --overwrite"
+            )
+
+    def save(self, figure: "Figure") -> None:
+        from matplotlib import rc_context
+
+        suffix, draft = self.path.suffix.lower(), self.path.with_name(f"{self.path.name}.part")
+        with rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
+            metadata = {_SIGNATURE_KEYS[suffix]: self._signature}
+            figure.savefig(image := io.BytesIO(), format=suffix[1:], metadata=metadata)
+        try:
+            draft.write_bytes(image.getvalue())
+            draft.replace(self.path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _is_signed(self) -> bool:
+        return self._signature.encode() in self.path.read_bytes()
