@@ -1,7 +1,17 @@
-"""Readers for graph files, arm means and reward tables."""
+"""Users' files and data frames, read into arrays."""
 
+from gym_graphfeedback.files.arm_values import ArmValues
 from gym_graphfeedback.files.formats import FORMATS, read_network
+from gym_graphfeedback.files.labelled import read_labelled
 from gym_graphfeedback.files.means import read_means
-from gym_graphfeedback.files.rewards import read_reward_table
+from gym_graphfeedback.files.rewards import read_reward_table, read_rewards
 
-__all__ = ["FORMATS", "read_means", "read_network", "read_reward_table"]
+__all__ = [
+    "FORMATS",
+    "ArmValues",
+    "read_labelled",
+    "read_means",
+    "read_network",
+    "read_reward_table",
+    "read_rewards",
+]

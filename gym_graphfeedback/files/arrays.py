@@ -10,8 +10,9 @@ import numpy as np
 from numpy.lib import format as npy
 from scipy import sparse
 
+from gym_graphfeedback.files.archives import MAX_BYTES
 from gym_graphfeedback.files.network import Network, check_size, matrix_network
-from gym_graphfeedback.files.source import MAX_BYTES, Source
+from gym_graphfeedback.files.source import Source
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, tokenize.TokenError, SyntaxError, EOFError, OSError)
 _ODD_CONTENT = (KeyError, IndexError, AttributeError, RuntimeError)

@@ -10,6 +10,7 @@ _MISSING = re.compile(  # in these spellings only, since Nan and Na are names
     r"|NA|N/A|n/a|<NA>|nan|NaN|NAN|-?[iI]nf(inity)?|null|NULL|None|#N/A|#[A-Z/0]+[!?]"
 )
 _NUMERAL = re.compile(r"[+-]?\d{1,40}(\.\d{0,40})?([eE][+-]?\d\d?)?", re.ASCII)
+_TRUTH = {"true": 1.0, "false": 0.0}
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -22,6 +23,16 @@ def number(cell: str) -> float | None:
     except ValueError:
         return None
     return value if math.isfinite(value) else None
+
+
+def entry(cell: str) -> float | None:
+    """A number or a truth value."""
+    value = number(cell)
+    return _TRUTH.get(cell.lower()) if value is None else value
+
+
+def is_fraction(cell: str) -> bool:
+    return bool((number(cell) or 0) % 1)
 
 
 def whole(cell: str) -> int | None:
@@ -37,7 +48,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_text(cell: str) -> bool:
-    return number(cell) is None and not is_missing(cell)
+    return entry(cell) is None and not is_missing(cell)
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -53,3 +64,8 @@ def clean(name: str) -> str:
 def keyword(cell: str) -> str:
     """A column name without case, spaces or punctuation."""
     return re.sub(r"[\W_]", "", cell.casefold())
+
+
+def r_name(name: str) -> str:
+    """The column name that R makes of a label: X7 of 7, and Ann.Lee of Ann Lee."""
+    return re.sub(r"[^\w.]", ".", name if name[:1].isalpha() else f"X{name}")

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from gym_graphfeedback.files.cells import counts_up, is_text
+from gym_graphfeedback.files.cells import counts_up, entry, is_text
 from gym_graphfeedback.files.edge_list import parse_edge_list
 from gym_graphfeedback.files.header import named_columns
-from gym_graphfeedback.files.matrix import entry, margins, parse_matrix
+from gym_graphfeedback.files.matrix import margins, parse_matrix
 from gym_graphfeedback.files.network import Network
-from gym_graphfeedback.files.source import Source, state_format
+from gym_graphfeedback.files.origin import state_format
+from gym_graphfeedback.files.source import Source
 from gym_graphfeedback.files.table import Row, Table
 
 _FEW_COLUMNS = 5  # an edge list is seldom wider
@@ -59,7 +60,10 @@ def _repeats_its_header(head: list[Row]) -> bool:
 def _entries(rows: list[list[str]]) -> np.ndarray | None:
     """The cells as a matrix, if nearly all are numbers. Bad and missing ones count as 0."""
     width = max(map(len, rows))
-    values = np.array([[*map(entry, row), *[None] * (width - len(row))] for row in rows], float)
+    values = np.array(
+        [[*(entry(cell or "0") for cell in row), *[None] * (width - len(row))] for row in rows],
+        float,
+    )
     bad = np.isnan(values)
     if not width or bad.all(axis=0).any() or bad.mean() > 0.25:
         return None

@@ -8,7 +8,8 @@ from gym_graphfeedback.files.links import (
     position,
 )
 from gym_graphfeedback.files.network import Network
-from gym_graphfeedback.files.source import Source, state_format
+from gym_graphfeedback.files.origin import state_format
+from gym_graphfeedback.files.source import Source
 
 _SKIPPED = {"c", "n", "v", "d", "x"}  # comments, and node weights, coordinates and parameters
 _IF_EDGES = f"for a plain list of edges, {state_format('edgelist')}"

@@ -11,7 +11,8 @@ from gym_graphfeedback.files.header import Columns, find_columns
 from gym_graphfeedback.files.links import Links, check_claim, check_count
 from gym_graphfeedback.files.names import Names
 from gym_graphfeedback.files.network import Network
-from gym_graphfeedback.files.source import Source, state_format
+from gym_graphfeedback.files.origin import state_format
+from gym_graphfeedback.files.source import Source
 from gym_graphfeedback.files.table import Row, Table
 
 _SNAP_DIRECTION = re.compile(r"#\s*(un)?directed\b(?!\s*[:=?])", re.IGNORECASE)
@@ -61,7 +62,7 @@ def parse_edge_list(table: Table, directed: bool | None, guessed: bool) -> Netwo
     if guessed:
         _check_first_row(table, columns, graph, links.count)
     # SNAP calls a graph directed when it lists each undirected edge both ways.
-    return graph._replace(directed=None) if default and graph.directed else graph
+    return graph._replace(directed=graph.directed and None) if default else graph
 
 
 def read_adjacency_list(source: Source, directed: bool | None) -> Network:

@@ -5,7 +5,8 @@ import re
 from gym_graphfeedback.files.links import Links, check_claim, check_count, position
 from gym_graphfeedback.files.names import Names
 from gym_graphfeedback.files.network import Network
-from gym_graphfeedback.files.source import Source, state_format
+from gym_graphfeedback.files.origin import state_format
+from gym_graphfeedback.files.source import Source
 from gym_graphfeedback.files.table import Table
 
 BANNER = re.compile(r"%+\s*(sym|asym|bip)\b", re.IGNORECASE)

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from gym_graphfeedback.files.cells import clean, whole
 from gym_graphfeedback.files.network import MAX_ARCS, MAX_ARMS, Network, arm_order, check_size
-from gym_graphfeedback.files.source import Source
+from gym_graphfeedback.files.origin import Origin
 
 _EDGE, _ARC, _UNSTATED = range(3)
 
@@ -19,7 +19,7 @@ _EDGE, _ARC, _UNSTATED = range(3)
 class Links:
     """Pairs of node positions, with what the file says of their direction and weight."""
 
-    def __init__(self, source: Source, default_weight: float = math.nan) -> None:
+    def __init__(self, source: Origin, default_weight: float = math.nan) -> None:
         self.source = source
         self.count = 0
         self._ends, self._kinds, self._weights = array("i"), array("b"), array("d")
@@ -102,7 +102,7 @@ def distinct_labels(names: Sequence[str]) -> list[Any]:
     return labels if len(set(labels)) == len(labels) else list(names)
 
 
-def names_or_ids(source: Source, names: Sequence[str | None], ids: Sequence[Any]) -> Sequence[Any]:
+def names_or_ids(source: Origin, names: Sequence[str | None], ids: Sequence[Any]) -> Sequence[Any]:
     """Names label the arms only if they tell all the nodes apart."""
     given = [name for name in names if name]
     if len(set(given)) == len(ids):
@@ -118,7 +118,7 @@ def _in_arm_order(labels: Sequence[Any]) -> list[Any]:
     return sorted(arms, key=lambda label: whole(label) or 0) if padded else arms
 
 
-def position(source: Source, line: int, cell: str, n_nodes: int) -> int:
+def position(source: Origin, line: int, cell: str, n_nodes: int) -> int:
     """The position of a node in a format that numbers its nodes from 1."""
     node = int(cell) if cell.isdecimal() and len(cell) < 10 else whole(cell)
     if node is None or not 1 <= node <= n_nodes:
@@ -130,7 +130,7 @@ def position(source: Source, line: int, cell: str, n_nodes: int) -> int:
     return node - 1
 
 
-def declared_sizes(source: Source, line: int, cells: Sequence[str], form: str) -> list[int]:
+def declared_sizes(source: Origin, line: int, cells: Sequence[str], form: str) -> list[int]:
     """The counts in a header line, which must match ``form``, such as "<nodes> <edges>"."""
     sizes = [size for size in map(whole, cells) if size is not None and size >= 0]
     if not len(sizes) == len(cells) == form.count("<"):
@@ -138,12 +138,12 @@ def declared_sizes(source: Source, line: int, cells: Sequence[str], form: str) -
     return sizes
 
 
-def check_claim(source: Source, line: int | None, n_nodes: int, n_arcs: int = 0) -> None:
+def check_claim(source: Origin, line: int | None, n_nodes: int, n_arcs: int = 0) -> None:
     with source.blamed(line):
         check_size(n_nodes, n_arcs)
 
 
-def check_count(source: Source, line: int, declared: int, found: int, noun: str = "edges") -> None:
+def check_count(source: Origin, line: int, declared: int, found: int, noun: str = "edges") -> None:
     mismatch = f"this line declares {declared:,} {noun}, but the file holds {found:,}"
     if found < declared:
         raise source.error(

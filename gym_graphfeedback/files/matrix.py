@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.files.cells import clean, counts_up, is_text, number
+from gym_graphfeedback.files.cells import clean, counts_up, entry, is_text
 from gym_graphfeedback.files.links import Links, check_claim, to_labels
 from gym_graphfeedback.files.network import Network
-from gym_graphfeedback.files.source import Source, state_format
+from gym_graphfeedback.files.origin import state_format
+from gym_graphfeedback.files.source import Source
 from gym_graphfeedback.files.table import HEAD_ROWS, TITLE_ROWS, Row, Table
 
-_TRUTH = {"true": 1.0, "false": 0.0}
 _IF_EDGES = f"If it is an edge list, {state_format('edgelist')}"
 
 
-def entry(cell: str) -> float | None:
-    return _TRUTH.get(cell.lower(), number(cell)) if cell else 0.0
+def _entry(cell: str) -> float | None:
+    return entry(cell) if cell else 0.0
 
 
 def margins(head: list[Row]) -> tuple[bool, bool]:
@@ -30,9 +30,9 @@ def margins(head: list[Row]) -> tuple[bool, bool]:
         return True, True  # R leaves the corner out
     if not first[0] and all(first[1:]) and all(column) and len(set(first)) == len(first):
         return True, True
-    if all(entry(cell) is None for cell in column):
-        return all(entry(cell) is None for cell in first[1:]), True
-    if entry(first[0]) is None and _are_labels(first):
+    if all(_entry(cell) is None for cell in column):
+        return all(_entry(cell) is None for cell in first[1:]), True
+    if _entry(first[0]) is None and _are_labels(first):
         return True, set(column) <= set(first[1:]) and len(set(column)) == len(rest) < width
     # Numbers as labels show only in a shape that is one off square.
     if len(head) == width:
@@ -76,7 +76,7 @@ def parse_matrix(table: Table) -> Network:
         for j, cell in enumerate(cells[beside:]):
             if cell == "0":
                 continue
-            value = entry(cell)
+            value = _entry(cell)
             if value is None:
                 raise source.error(
                     f"{cell[:60]!r} in column {j + beside + 1} is not a number; "
@@ -105,7 +105,7 @@ def parse_matrix(table: Table) -> Network:
     links = Links(source)
     for i, (row, weights) in enumerate(entries):
         links.extend(np.full(len(row), i), node_of_column[row], True, weights)
-    return links.network(rows, True)._replace(directed=None)
+    return links.network(rows, True).as_matrix()
 
 
 def _labels(

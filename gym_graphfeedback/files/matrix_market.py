@@ -8,7 +8,8 @@ from scipy.io import mmread
 
 from gym_graphfeedback.files.links import Links, check_claim, check_count, declared_sizes
 from gym_graphfeedback.files.network import Network
-from gym_graphfeedback.files.source import Source, state_format
+from gym_graphfeedback.files.origin import state_format
+from gym_graphfeedback.files.source import Source
 
 BANNER = re.compile(r"%+\s*Matrix\s?Market\s+matrix\b", re.IGNORECASE)  # often with a single %
 _KIND = re.compile(
@@ -75,8 +76,7 @@ def read_matrix_market(source: Source, directed: bool | None) -> Network:
     links.extend(
         *matrix.coords, True if symmetry else None, matrix.data if field == "real" else None
     )
-    graph = links.network(range(1, size + 1), directed)
-    return graph._replace(directed=None) if graph.directed else graph
+    return links.network(range(1, size + 1), directed).as_matrix()
 
 
 def _read_size(source: Source, line: int, text: str, layout: str, symmetry: str) -> tuple[int, int]:

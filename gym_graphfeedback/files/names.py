@@ -7,7 +7,7 @@ from typing import Any
 from gym_graphfeedback.files.cells import clean, is_missing, number, whole
 from gym_graphfeedback.files.links import check_claim, to_labels
 from gym_graphfeedback.files.network import MAX_ARMS
-from gym_graphfeedback.files.source import Source
+from gym_graphfeedback.files.origin import Origin
 
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _ROUNDED = re.compile(r"\d(\.\d{1,5})?E\+(1[1-9]|[2-9]\d)")  # how Excel saves a long id
@@ -16,7 +16,7 @@ _ROUNDED = re.compile(r"\d(\.\d{1,5})?E\+(1[1-9]|[2-9]\d)")  # how Excel saves a
 class Names:
     """Gives each name a position, in order of first appearance."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Origin) -> None:
         self.source = source
         self._positions: dict[str, int] = {}
         self._lines: list[int] = []

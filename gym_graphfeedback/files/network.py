@@ -20,6 +20,12 @@ class Network(NamedTuple):
     directed: bool | None  # None: directed if some link lacks its reverse
     weights: np.ndarray | None = None  # NaN for a link that has none
     aliases: Sequence[Hashable] | None = None
+    is_matrix: bool = False
+
+    def as_matrix(self) -> "Network":
+        """A matrix is directed only if it is asymmetric, and its ones need no storing."""
+        weights = None if self.weights is None or (self.weights == 1).all() else self.weights
+        return self._replace(directed=self.directed and None, weights=weights, is_matrix=True)
 
 
 def check_size(n_arms: int, n_arcs: int = 0) -> None:
@@ -61,4 +67,4 @@ def matrix_network(matrix: Any) -> Network:
         values = matrix[tails, heads]
     if not np.isfinite(values).all():
         raise ValueError("graph holds NaN or infinity; use 0 for no arc and 1 for an arc")
-    return Network(tails, heads, range(size), None, None if values.dtype == bool else values)
+    return Network(tails, heads, range(size), None, values).as_matrix()

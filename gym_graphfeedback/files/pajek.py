@@ -13,7 +13,8 @@ from gym_graphfeedback.files.links import (
     position,
 )
 from gym_graphfeedback.files.network import Network
-from gym_graphfeedback.files.source import Source, state_format
+from gym_graphfeedback.files.origin import state_format
+from gym_graphfeedback.files.source import Source
 from gym_graphfeedback.files.table import Row, split_words
 
 _LISTS = {"*arcs", "*edges", "*arcslist", "*edgeslist"}
@@ -54,7 +55,7 @@ def read_pajek(source: Source, directed: bool | None) -> Network:
         raise source.error("no *Arcs or *Edges follows, so the file seems cut short", size_line)
     labels = names_or_ids(source, [names.get(i) for i in range(size)], range(1, size + 1))
     graph = links.network(labels, directed)
-    return graph._replace(directed=None) if "*matrix" in kinds and graph.directed else graph
+    return graph.as_matrix() if "*matrix" in kinds else graph
 
 
 def _sections(source: Source) -> Iterator[tuple[Row, Iterator[Row]]]:

@@ -2,29 +2,56 @@
 
 import re
 from array import array
+from collections.abc import Mapping
 from itertools import islice
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.files.cells import clean, counts_up, is_text, keyword, number
-from gym_graphfeedback.files.source import Source
-from gym_graphfeedback.files.table import Table
+from gym_graphfeedback.files.arm_values import ArmValues, untensored
+from gym_graphfeedback.files.cells import clean, counts_up, entry, is_text, keyword
+from gym_graphfeedback.files.sheets import is_numbered, is_pandas, open_table
+from gym_graphfeedback.files.table import HEAD_ROWS, Table
 
 _INDEX_NAME = re.compile(r"|unnamed0|index|id|row|round|step|t|time|timestamp|timestep|date|day")
 _INTEGER = re.compile(r"-?\d+")
 
 
-def read_reward_table(
-    path: str | PathLike[str], encoding: str | None = None
-) -> tuple[np.ndarray, list[str] | None]:
-    """Read the rounds × arms table, and the names of its columns if it has a header.
+def read_rewards(source: Any, encoding: str | None = None) -> ArmValues:
+    """A rounds × arms table from a file, frame, mapping of columns, tensor or nested sequence."""
+    if isinstance(source, str | PathLike):
+        return parse_rounds(Table(open_table(source, "rewards", encoding)), "rewards")
+    names = list(source.keys()) if hasattr(source, "keys") else getattr(source, "columns", None)
+    made_up = is_pandas(source) and is_numbered(source.columns)
+    if isinstance(source, Mapping) and len({np.shape(column) for column in source.values()}) == 1:
+        source = np.transpose(list(source.values()))
+    elif is_pandas(source) and names and _is_corner([str(names[0])]):
+        indexed = _is_index([str(cell) for cell in source.iloc[:HEAD_ROWS, 0]], least=3)
+        source, names = source.iloc[:, int(indexed) :], names[indexed:]
+    try:
+        table = np.array(untensored(source), float)
+    except (TypeError, ValueError):
+        raise ValueError(f"rewards must be a table of numbers; {_first_fault(source)}") from None
+    if table.ndim != 2 or table.size == 0:
+        raise ValueError(f"rewards must be a table of rounds × arms; got shape {table.shape}")
+    return ArmValues("rewards", table, names, "hint" if made_up else "header")
 
-    Rewards lie in [0, 1], which is how a header of arm numbers and a first column of round
-    numbers are told from data. The caller checks that range.
-    """
-    source = Source(path, encoding)
-    table = Table(source)
+
+def _first_fault(source: Any) -> str:
+    rows = getattr(source, "values", source)
+    if isinstance(rows, list | tuple | np.ndarray):
+        for number, row in enumerate(rows, start=1):
+            try:
+                np.array(row, float).reshape(len(rows[0]))
+            except (TypeError, ValueError):
+                return f"row {number} (counting from 1) is {row!r}"
+    return f"got {type(source).__name__}"
+
+
+def parse_rounds(table: Table, argument: str) -> ArmValues:
+    """Rewards lie in [0, 1], which tells arm and round numbers from data. The caller checks it."""
+    source = table.source
     names, indexed = _find_layout(table)
     n_arms = len(names) if names else len(table.head[0].cells) - indexed
     rewards = array("d")
@@ -32,11 +59,11 @@ def read_reward_table(
         if len(cells) != n_arms + indexed:
             raise source.error(
                 f"row {row} should have {n_arms + indexed} cells, not {len(cells)}; "
-                "every round needs one reward for each arm",
+                "every row needs one number for each arm",
                 line,
             )
         for column, cell in enumerate(cells[indexed:], indexed + 1):
-            reward = number(cell)
+            reward = entry(cell)
             if reward is None:
                 raise source.error(
                     f"row {row}, column {column} is {repr(cell[:60]) if cell else 'empty'}; "
@@ -45,10 +72,13 @@ def read_reward_table(
                 )
             rewards.append(reward)
     if not rewards:
-        raise source.error("the file has a header and no rewards", table.head[0].line)
+        raise source.error(f"there is a header and no {argument}", table.head[0].line)
     if gap := next((n for n in table.empty_rows if table.head[0].line < n < line), None):
         source.warn("skipped a row of empty cells; if it is a round, fill it in", gap)
-    return np.array(rewards).reshape(-1, n_arms), names
+    values = np.array(rewards).reshape(-1, n_arms)
+    if names is None and (comment := table.commented_header()):
+        return ArmValues(argument, values, comment[indexed:], "hint")
+    return ArmValues(argument, values, names, "header")
 
 
 def _find_layout(table: Table) -> tuple[list[str] | None, bool]:
@@ -56,13 +86,15 @@ def _find_layout(table: Table) -> tuple[list[str] | None, bool]:
     source = table.source
     (line, first), *rest = table.head
     column = [row.cells[0] for row in rest]
-    is_index = any(column) and (counts_up(column) or not any(map(_is_reward, column[1:] or column)))
+    is_index = _is_index(column)
     names, indexed = None, False
     if is_index and len(rest[0].cells) == len(first) + 1 and _are_names(first):
         names, indexed = first, True  # R leaves the corner out
     elif is_index and len(first) > 1 and _is_corner(first):
         names, indexed = first[1:], True
-    elif _are_names(first) or _is_doubtful_header(table):
+    elif (
+        (_are_names(first) or _is_doubtful_header(table)) if table.headed is None else table.headed
+    ):
         names = first
     rounds = column if names else [first[0], *column]
     if not indexed and len(first) > 1 and len(rounds) > 2 and counts_up(rounds):
@@ -73,7 +105,7 @@ def _find_layout(table: Table) -> tuple[list[str] | None, bool]:
     names = [clean(name) for name in names]
     if len(set(names)) < len(names):
         raise source.error("two columns have the same name; give each arm its own", line)
-    if not (indexed or counts_up(names) or any(map(is_text, names))):
+    if not (indexed or table.headed or counts_up(names) or any(map(is_text, names))):
         source.warn(
             "read as a header of arm labels, since it cannot be a round of rewards in [0, 1]. "
             "To confirm, add a first column named round that counts from 0",
@@ -82,8 +114,13 @@ def _find_layout(table: Table) -> tuple[list[str] | None, bool]:
     return names, indexed
 
 
+def _is_index(column: list[str], least: int = 1) -> bool:
+    counts = len(column) >= least and counts_up(column)
+    return any(column) and (counts or not any(map(_is_reward, column[1:] or column)))
+
+
 def _is_reward(cell: str) -> bool:
-    value = number(cell)
+    value = entry(cell)
     return value is not None and 0 <= value <= 1
 
 
@@ -112,3 +149,8 @@ def _is_doubtful_header(table: Table) -> bool:
         line,
     )
     return header
+
+
+def read_reward_table(path: Any, encoding: str | None = None) -> Any:
+    table = read_rewards(path, encoding)
+    return table.values, table.names

@@ -1,21 +1,20 @@
-"""A file's bytes and lines, however it was compressed and encoded, and messages about it."""
+"""A file's bytes and lines, however it was compressed and encoded."""
 
 import codecs
-import gzip
 import io
-import logging
+import os
 import re
-import warnings
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import IO, cast
+from typing import IO
 
-MAX_BYTES = 4 * 2**30
+from gym_graphfeedback.files.archives import Unpack, find_packing, measure
+from gym_graphfeedback.files.origin import Origin, parsing
 
+_MAX_PACKINGS = 3
 _CHUNK = 2**20
 _STATE_ENCODING = "state the encoding with encoding= or --encoding"
 _BYTE_ORDER_MARKS = {  # UTF-32 first: its mark begins with UTF-16's
@@ -27,83 +26,61 @@ _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf)([\w.-]+)""", re.
 _UNDECODED = re.compile("[\udc80-\udcff]")  # what "surrogateescape" makes of a bad byte
 _DECODED = re.compile("[^\x00-\x7f\udc80-\udcff]")
 
-logger = logging.getLogger("gym_graphfeedback")
 
+class Source(Origin):
+    """One input file. It is streamed, so its text is never in memory as a whole.
 
-def state_format(name: str) -> str:
-    """The words that tell a user of the library or of the command how to force a format."""
-    return f'pass format="{name}" or --format {name}'
+    ``wanted`` holds patterns that pick a file in an archive, or a sheet in a workbook.
+    """
 
-
-class Source:
-    """One input file. It is streamed, so its text is never in memory as a whole."""
-
-    def __init__(self, path: str | PathLike[str], encoding: str | None = None) -> None:
+    def __init__(
+        self, path: str | PathLike[str], encoding: str | None = None, wanted: Sequence[str] = ()
+    ) -> None:
         if not isinstance(path, str | PathLike):
             raise TypeError(f"path must be a str or a Path; got {type(path).__name__}")
         if not isinstance(encoding, str | None):
             raise TypeError(f"encoding must be a name such as 'utf-8'; got {encoding!r}")
-        self.path = Path(path).expanduser()
-        self._stated_encoding = encoding
+        self.path, self.wanted, self._stated_encoding = Path(path).expanduser(), wanted, encoding
+        super().__init__(str(self.path))
         if not self.path.exists():
             raise FileNotFoundError(f"{self.path}: no such file")
         if not self.path.is_file():  # a pipe would be empty on the second pass
             raise self.error("this is a folder or a pipe; give the path of a file")
-        try:
-            with self.open() as stream:
+        if not os.access(self.path, os.R_OK):
+            raise self.error("cannot read the file: permission denied")
+        self._packings: list[Unpack] = []
+        name = self.path.name
+        for _ in range(_MAX_PACKINGS + 1):
+            with self.blamed(), parsing("the packed file"), self.open() as stream:
                 self.start = stream.read(1024)
-                self.size = len(self.start)
-                while chunk := stream.read(_CHUNK):
-                    self.size += len(chunk)
-                    self.check_bytes(self.size)
-        except (EOFError, gzip.BadGzipFile, zlib.error) as cause:
-            raise self.error(
-                f"the gzip data is cut short or damaged ({cause}); copy the file again"
-            ) from None
-        except OSError as cause:
-            raise self.error(f"cannot read the file: {cause.strerror}") from None
+                stream.seek(0)
+                self.size = measure(stream)
+                stream.seek(0)
+                if not (packing := find_packing(stream, name, wanted)):
+                    break
+            self._packings.append(packing[0])
+            if packing[1] != name:
+                self.note(f"read {packing[1]!r} from the archive")
+            name = packing[1]
+        else:
+            raise self.error("the file is packed too many times over; unpack it")
+        self.suffix = Path(re.sub(r"\.(gz|bz2|xz|zip)$", "", name.lower())).suffix
         if not self.size:
             raise self.error("the file is empty")
 
-    @property
-    def suffix(self) -> str:
-        return Path(self.path.name.lower().removesuffix(".gz")).suffix
-
-    def open(self) -> IO[bytes]:
-        # Browsers unpack downloads and keep the name, so the content decides.
-        with self.path.open("rb") as stream:
-            gzipped = stream.read(2) == b"\x1f\x8b"
-        return cast(IO[bytes], gzip.open(self.path)) if gzipped else self.path.open("rb")
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        with ExitStack() as stack:
+            stream = stack.enter_context(self.path.open("rb"))
+            for unpack in self._packings:
+                stream = stack.enter_context(unpack(stream))
+            yield stream
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Every line with its number, from 1. Any line end becomes a newline."""
         with self.open() as raw, io.TextIOWrapper(raw, self._encoding) as text:
             yield 1, text.readline().lstrip("\ufeff")
             yield from enumerate(text, 2)
-
-    def check_bytes(self, size: int) -> None:
-        if size > MAX_BYTES:
-            raise self.error(f"the content exceeds the limit of {MAX_BYTES:,} bytes")
-
-    def error(self, message: str, line: int | None = None) -> ValueError:
-        return ValueError(self._locate(message, line))
-
-    def warn(self, message: str, line: int | None = None) -> None:
-        warnings.warn(self._locate(message, line), UserWarning, stacklevel=2)
-
-    def note(self, message: str, line: int | None = None) -> None:
-        logger.info(self._locate(message, line))
-
-    @contextmanager
-    def blamed(self, line: int | None = None) -> Iterator[None]:
-        """Name this file in the errors of code that does not know it."""
-        try:
-            yield
-        except (ValueError, TypeError, OverflowError) as cause:
-            raise self.error(str(cause), line) from None
-
-    def _locate(self, message: str, line: int | None) -> str:
-        return f"{self.path}, line {line}: {message}" if line else f"{self.path}: {message}"
 
     @cached_property
     def _encoding(self) -> str:
@@ -145,8 +122,8 @@ class Source:
                 while chunk := text.read(_CHUNK):
                     if "\0" in chunk:
                         raise self.error(
-                            "a NUL byte shows that this is not plain text. Unpack an archive, "
-                            f"save a spreadsheet as CSV, or {_STATE_ENCODING}",
+                            f"a NUL byte shows that this is not plain text. "
+                            f"If it is, {_STATE_ENCODING}",
                             line + chunk.count("\n", 0, chunk.index("\0")),
                         )
                     if not chunk.isascii() and (found := pattern.search(chunk)):

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from gym_graphfeedback.files.cells import is_text, number
+from gym_graphfeedback.files.cells import counts_up, is_text, number, whole
+from gym_graphfeedback.files.origin import Origin
+from gym_graphfeedback.files.sheets import Sheet
 from gym_graphfeedback.files.source import Source
 
 HEAD_ROWS = 60  # a table's layout is judged on its first rows
@@ -25,7 +27,7 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def split_words(source: Source, line: int, text: str) -> list[str]:
+def split_words(source: Origin, line: int, text: str) -> list[str]:
     """Split at white space, outside quotes."""
     if '"' not in text and "'" not in text:
         return text.split()
@@ -43,22 +45,57 @@ class Table:
     A ``plain`` table has no title, and may have no rows.
     """
 
-    def __init__(self, source: Source, plain: bool = False) -> None:
+    def __init__(self, source: Source | Sheet, plain: bool = False) -> None:
         self.source = source
         self.comments: list[tuple[int, str]] = []  # those above the first row
         self.empty_rows: list[int] = []  # lines of bare separators, which are skipped
-        self.separator = _find_separator(source)  # None for white space
-        self._rows = self._split()
+        self.quoted = False  # whether a row below the first starts with a quote
+        if isinstance(source, Sheet):
+            self.separator: str | None = ","
+            self.headed, self._rows = source.headed, self._filled(source)
+        else:
+            self.separator = _find_separator(source)  # None for white space
+            self.headed, self._rows = None, self._split(source)
         self.head = list(islice(self._rows, HEAD_ROWS))
         if not self.head and not plain:
-            raise source.error("the file holds no rows of data")
-        if not plain:
+            raise source.error("there are no rows of data")
+        if not plain and self.headed is None:
             self.skip(self._count_titles())
         self._width = max((_width(row.cells) for row in self.head), default=0)
         self.head = [self._trim(row) for row in self.head]
 
     def __iter__(self) -> Iterator[Row]:
         return chain(self.head, map(self._trim, self._rows))
+
+    def column(self, i: int) -> list[str]:
+        return [cells[i] for _, cells in self.head if i < len(cells)]
+
+    def look_ahead(self, n_rows: int) -> list[Row]:
+        more = list(map(self._trim, islice(self._rows, n_rows)))
+        self._rows = chain(more, self._rows)
+        return self.head + more
+
+    def commented_header(self) -> list[str] | None:
+        """``numpy.savetxt`` makes its header a comment. It may also be prose that fits."""
+        for _, text in self.comments[::-1]:
+            text = text.lstrip("#% ")
+            cells = text.split(self.separator or ("," if "," in text else None))
+            if len(cells) == len(self.head[0].cells):
+                return [cell.strip(' "') for cell in cells]
+        return None
+
+    def restore_corner(self) -> None:
+        """R's ``write.table`` leaves out the header's cell above the row names."""
+        first, *rest = (row.cells for row in self.head)
+        names = self.column(0)[1:]
+        if len(set(names)) < len(names) or {len(cells) for cells in rest} != {len(first) + 1}:
+            return
+        # Unquoted, "1 2 5" could as well be an edge and a weight that the header forgot.
+        numbered = None not in map(whole, names) and is_text(rest[0][1])
+        numbered |= counts_up(names) and len(first) == 1
+        recurs = not set(first).isdisjoint(cell for cells in rest for cell in cells)
+        if all(map(is_text, first)) and not recurs and (self.quoted or numbered):
+            first.insert(0, "")
 
     def skip(self, n_rows: int) -> None:
         """Drop a title, with a warning because it could be a damaged row."""
@@ -97,8 +134,22 @@ class Table:
                 count = i + 1
         return count
 
-    def _split(self) -> Iterator[Row]:
-        lines = self.source.lines()
+    def _filled(self, sheet: Sheet) -> Iterator[Row]:
+        """A sheet may start with comments, have empty columns at its left, and end rows early."""
+        rows = (Row(*row) for row in sheet.rows)
+        head = list(islice(rows, HEAD_ROWS))
+        while head and sheet.headed is None and _is_remark(head[0].cells):
+            del head[0]
+        filled = {i for _, cells in head for i, cell in enumerate(cells) if cell}
+        for line, cells in chain(head, rows):
+            if any(cells):
+                cells += [""] * (max(filled, default=0) + 1 - len(cells))
+                yield Row(line, cells if sheet.headed else cells[min(filled, default=0) :])
+            else:
+                self.empty_rows.append(line)
+
+    def _split(self, source: Source) -> Iterator[Row]:
+        lines = source.lines()
         started = warned = False
         for line, text in lines:
             if "#" in text or "%" in text:
@@ -113,6 +164,7 @@ class Table:
                 continue
             cells = self._cells(line, text, lines)
             if any(cells):
+                self.quoted |= started and text[0] == '"'
                 started = True
                 yield Row(line, cells)
             elif text.strip(" \n"):
@@ -146,6 +198,10 @@ class Table:
 def _width(cells: list[str]) -> int:
     """The number of cells up to the last that is filled."""
     return max(i for i, cell in enumerate(cells, 1) if cell)
+
+
+def _is_remark(cells: list[str]) -> bool:
+    return not any(cells[1:]) and (not any(cells) or cells[0].startswith("#"))
 
 
 def _are_numbers(text: str) -> bool:

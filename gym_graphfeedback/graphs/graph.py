@@ -26,6 +26,7 @@ class FeedbackGraph:
         weights: Float CSR with an entry for each arc and loop. The two arcs of an edge differ if
             the source gives each its own. See ``known_weights`` for NaN.
         aliases: A second name for each arm, such as a GraphML node's ``name``.
+        is_matrix: Whether the source was a matrix. One of 0 and 1 alone stores no ``weights``.
     """
 
     adjacency: sparse.csr_array
@@ -34,6 +35,7 @@ class FeedbackGraph:
     loops: np.ndarray | None = None
     weights: sparse.csr_array | None = None
     aliases: Sequence[Hashable] | None = None
+    is_matrix: bool = False
 
     @classmethod
     def from_arcs(
@@ -44,6 +46,7 @@ class FeedbackGraph:
         directed: bool | None,
         weights: ArrayLike | None = None,
         aliases: Sequence[Hashable] | None = None,
+        is_matrix: bool = False,
     ) -> Self:
         """Build from arm numbers. With ``directed=None``, it is directed if asymmetric."""
         n_arms = len(labels)
@@ -58,6 +61,7 @@ class FeedbackGraph:
             None if proper.all() else np.bincount(tails[~proper], minlength=n_arms) > 0,
             None if weights is None else _weight_matrix(tails, heads, weights, n_arms),
             aliases,
+            is_matrix,
         )
         graph = graph.with_direction(not graph.symmetric if directed is None else directed)
         check_size(n_arms, graph.n_arcs)
@@ -118,10 +122,14 @@ class FeedbackGraph:
             None if self.loops is None else self.loops[arms],
             None if self.weights is None else self.weights[arms][:, arms],
             None if self.aliases is None else [self.aliases[arm] for arm in arms],
+            self.is_matrix,
         )
 
     def known_weights(self) -> sparse.csr_array:
         """``weights``, refused if an arc has none, or is listed with several: NaN marks those."""
+        if self.weights is None and self.is_matrix:
+            loops = np.zeros(self.n_arms) if self.loops is None else self.loops.astype(float)
+            return self.adjacency + sparse.diags_array(loops, format="csr")
         if self.weights is None:
             raise ValueError(
                 "the graph has no weights; in a table, name their column 'weight', and in "

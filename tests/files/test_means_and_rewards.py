@@ -1,8 +1,17 @@
 import pytest
 
-from gym_graphfeedback.files import read_means, read_reward_table
+from gym_graphfeedback.files import read_means, read_rewards
 
 pytestmark = pytest.mark.filterwarnings("error")
+
+
+def by_name(means):
+    return dict(zip(means.names, means.values, strict=True))
+
+
+def read_reward_table(path):
+    table = read_rewards(path)
+    return table.values, table.names
 
 
 @pytest.mark.parametrize(
@@ -19,12 +28,12 @@ pytestmark = pytest.mark.filterwarnings("error")
     ],
 )
 def test_means(write, text):
-    assert read_means(write(text)) == {"7": 0.5, "2": 1.0}
+    assert by_name(read_means(write(text))) == {"7": 0.5, "2": 1.0}
 
 
 def test_means_keep_labels_as_text(write):
     path = write('"Lee, Zoë",0.5\n007,0\np,1\n'.encode("cp850"))
-    assert read_means(path, encoding="cp850") == {"Lee, Zoë": 0.5, "007": 0, "p": 1}
+    assert by_name(read_means(path, encoding="cp850")) == {"Lee, Zoë": 0.5, "007": 0, "p": 1}
 
 
 @pytest.mark.parametrize(
@@ -38,7 +47,7 @@ def test_means_keep_labels_as_text(write):
         ("a;1,234\n", "line 1: the mean of 'a'"),
         ("a,0.5\n,0.5\n", "line 2: the label is empty"),
         ("label,mean\na,0,5\n", "line 2: expected 2 cells"),
-        ("0.5\n0.2\n", "line 1: expected two columns"),
+        ("a,0.5,1\nb,0.2,1\n", "line 1: expected two columns"),
         ("label,mean\n", "no means"),
     ],
 )

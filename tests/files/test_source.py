@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from gym_graphfeedback.files import source
+from gym_graphfeedback.files import archives
 from gym_graphfeedback.graphs import read_graph
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -62,7 +62,7 @@ def test_other_formats_do_not_pass_for_edge_lists(read):
 
 
 def test_unpacked_size_is_limited(read, monkeypatch):
-    monkeypatch.setattr(source, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(archives, "MAX_BYTES", 10_000)
     with pytest.raises(ValueError, match="limit of 10,000 bytes"):
         read(gzip.compress(b"1 2\n" * 5000))
 
