@@ -2,14 +2,20 @@
 
 import copy
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Set
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from graphfeedback_agents.checks import Observation, check_actions, check_count, check_observation
+from graphfeedback_agents import checks
+from graphfeedback_agents.checks import Observation, check_actions, check_observation
+from graphfeedback_agents.choice import random_argmax, random_member, restricted
+from graphfeedback_agents.settings import TRUE_FEEDBACK
+from graphfeedback_agents.signatures import FullSignature
 
-# Keeps an agent seeded s apart from everything else that is seeded s.
-_AGENT_STREAM = 0xA6E27
+# These keep an agent seeded s apart from everything else that is seeded s.
+_AGENT_STREAM, _PROBE_STREAM = 0xA6E27, 0xA6E28
+_COPIES = 2500  # for probabilities without a formula
 
 
 class Agent(ABC):
@@ -18,14 +24,16 @@ class Agent(ABC):
     Without ``n_trials`` the agent plays one trial and ``select`` returns an ``int``. With it,
     observations and actions have a leading axis of that many independent trials.
 
-    An algorithm is written once, over arrays of trials × arms. It implements ``_select``, and
-    ``_learn`` if ``_counts`` and ``_sums`` are not enough. It sets its parameters before calling
-    this constructor, and creates all per-trial state in ``reset``.
+    An algorithm is written once, over arrays of trials × arms. It implements ``_select`` and
+    ``_probabilities``, and ``_learn`` if ``_counts`` and ``_sums`` are not enough. Its constructor
+    sets its own parameters and hands ``**common`` to its base, and ``reset`` creates all per-trial
+    state.
 
     Attributes:
         needs_graph: What the agent must be told: ``"never"``, each round's graph ``"after"`` or
             ``"before"`` it acts, or one ``"fixed"`` graph in advance.
         bounded_rewards: Whether the agent needs rewards in [0, 1].
+        suits, tolerates, requires: The problems that it plays; see ``settings``.
     """
 
     name: ClassVar[str]
@@ -33,15 +41,34 @@ class Agent(ABC):
     source: ClassVar[str] = ""
     needs_graph: ClassVar[Literal["never", "after", "before", "fixed"]] = "never"
     bounded_rewards = True
+    suits: ClassVar[Set[str] | None] = None
+    tolerates: ClassVar[Set[str]] = TRUE_FEEDBACK
+    requires: ClassVar[Set[str]] = frozenset()
+
+    __signature__ = FullSignature()
+    _built_with: tuple[tuple[Any, ...], dict[str, Any]]
+    # While a choice is made, the trials × arms that may be played; None if all may.
+    _available: np.ndarray | None = None
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        agent = super().__new__(cls)
+        agent._built_with = args, kwargs  # for save
+        return agent
 
     def __init__(self, n_arms: int, *, seed: int | None = None, n_trials: int | None = None):
-        self.n_arms = check_count("n_arms", n_arms)
-        self.n_trials = None if n_trials is None else check_count("n_trials", n_trials)
-        entropy = None if seed is None else check_count("seed", seed, minimum=0)
-        self._rng = np.random.default_rng(
-            np.random.SeedSequence(entropy, spawn_key=(_AGENT_STREAM,))
-        )
+        self.n_arms = checks.check_arms(n_arms)
+        if n_trials is not None:
+            n_trials = checks.check_count("n_trials", n_trials, maximum=checks.MAX_TRIALS)
+            checks.check_cells(n_trials=n_trials, n_arms=self.n_arms)
+        self.n_trials = n_trials
+        entropy = None if seed is None else checks.check_count("seed", seed, minimum=0)
+        self._rng = _stream(entropy, _AGENT_STREAM)
         self.reset()
+
+    @classmethod
+    def suits_with(cls, traits: Mapping[str, str], params: Mapping[str, Any]) -> Set[str] | None:
+        """``suits``, for a class whose guarantee depends on its parameters, or on two traits."""
+        return cls.suits
 
     def reset(self) -> None:
         """Forget all observations. The random stream goes on, so the next trial is a new one."""
@@ -50,16 +77,32 @@ class Agent(ABC):
         self._counts = np.zeros(self._shape)
         self._sums = np.zeros(self._shape)
 
-    def select(self, obs: Observation | None = None) -> Any:
-        """Choose an arm. Only agents that read the coming graph look at ``obs``."""
-        actions = self._select(obs)
+    def select(self, obs: Observation | None = None, available: Any = None) -> Any:
+        """Choose an arm, among those that are true in the mask ``available`` if it is given.
+
+        Only agents that read the coming graph or context look at ``obs``.
+        """
+        actions = self._select(obs) if available is None else self._select_among(obs, available)
         return actions.item() if self.n_trials is None else actions
 
-    def update(self, action: Any, obs: Observation) -> None:
-        """Learn from all that playing ``action`` revealed. Bad input changes nothing."""
-        shape = self._shape if self.n_trials else (self.n_arms,)
+    def probabilities(self, obs: Observation | None = None, available: Any = None) -> np.ndarray:
+        """The chance that ``select(obs, available)`` returns each arm. Asking changes nothing."""
+        probe = copy.copy(self)
+        probe._rng = _stream(self._round, _PROBE_STREAM)
+        probe._available = checks.check_available(available, self.n_arms, self.n_trials)
+        chances = probe._probabilities(obs) if self._has_formula() else probe._frequencies(obs)
+        return np.array(restricted(chances, probe._available)[0 if self.n_trials is None else ...])
+
+    def update(self, action: Any, obs: Observation, probabilities: Any = None) -> None:
+        """Learn from all that playing ``action`` revealed. Bad input changes nothing.
+
+        ``probabilities`` is the distribution that ``action`` was drawn from, if that was not in
+        the latest ``select``. Only agents with importance weights need it.
+        """
         actions = check_actions(action, self.n_arms, self.n_trials)
-        mask, rewards = check_observation(obs, shape, self.bounded_rewards)
+        mask, rewards = self._feedback(actions, obs)
+        if probabilities is not None:
+            checks.check_distributions(probabilities, self.n_arms, self.n_trials)
         self._learn(actions, mask, rewards, obs)
         self._counts += mask
         self._sums += rewards
@@ -114,6 +157,15 @@ class Agent(ABC):
     def _select(self, obs: Observation | None) -> np.ndarray:
         """One arm per trial."""
 
+    def _probabilities(self, obs: Observation | None) -> np.ndarray:
+        """The distribution of ``_select``, per trial. It must not write into the agent's arrays."""
+        return self._frequencies(obs)
+
+    def _feedback(self, actions: np.ndarray, obs: Observation) -> tuple[np.ndarray, np.ndarray]:
+        """The mask and the rewards to learn from."""
+        shape = self._shape if self.n_trials else (self.n_arms,)
+        return check_observation(obs, shape, self.bounded_rewards)
+
     def _learn(  # noqa: B027
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
     ) -> None:
@@ -129,3 +181,42 @@ class Agent(ABC):
         agent.n_trials = None
         agent.reset()
         return agent
+
+    def _best(self, scores: np.ndarray) -> np.ndarray:
+        """The available arm with the highest score, with ties broken at random."""
+        return random_argmax(scores, self._rng, self._available)
+
+    def _select_among(self, obs: Observation | None, available: Any) -> np.ndarray:
+        self._available = checks.check_available(available, self.n_arms, self.n_trials)
+        try:
+            return self._select_available(obs)
+        finally:
+            del self._available
+
+    def _select_available(self, obs: Observation | None) -> np.ndarray:
+        """``_select``. If a subclass ignores ``_available``, a random available arm stands in."""
+        actions = self._select(obs)
+        if self._available is None:
+            return actions
+        allowed = self._available[np.arange(len(actions)), actions]
+        if allowed.all():
+            return actions
+        return np.where(allowed, actions, random_member(self._available, self._rng))
+
+    def _has_formula(self) -> bool:
+        """False if a subclass has changed ``_select`` and left ``_probabilities`` behind."""
+        hooks = {"_select", "_probabilities"}
+        latest = next(vars(cls) for cls in type(self).__mro__ if hooks & vars(cls).keys())
+        return "_probabilities" in latest
+
+    def _frequencies(self, obs: Observation | None) -> np.ndarray:
+        """How often copies of this agent choose each arm. The standard error is at most 0.01."""
+        counts, trials = np.zeros(self._shape), np.arange(self._shape[0])
+        for _ in range(_COPIES):
+            shared = {id(self._rng): self._rng, id(self._built_with): self._built_with}
+            counts[trials, copy.deepcopy(self, shared)._select_available(obs)] += 1
+        return counts / _COPIES
+
+
+def _stream(entropy: int | None, key: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(key,)))

@@ -1,6 +1,7 @@
 """Checks of what callers hand to an agent."""
 
 import math
+import reprlib
 from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -9,13 +10,35 @@ import numpy as np
 
 Observation = Mapping[str, Any]
 
+MAX_ARMS = 10_000_000
+MAX_TRIALS = 10_000_000
+MAX_CELLS = 50_000_000  # numbers in one of an agent's arrays, such as trials × arms
+MAX_HORIZON = 1_000_000_000
 
-def check_count(name: str, value: Any, minimum: int = 1) -> int:
+
+def check_count(name: str, value: Any, minimum: int = 1, maximum: float = math.inf) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise TypeError(f"{name} must be an integer of at least {minimum}; got {value!r}")
     if int(value) < minimum:
         raise ValueError(f"{name} must be at least {minimum}; got {value}")
+    if int(value) > maximum:
+        raise ValueError(f"{name} is limited to {maximum:,}; got {value:,}")
     return int(value)
+
+
+def check_arms(n_arms: Any) -> int:
+    return check_count("n_arms", n_arms, maximum=MAX_ARMS)
+
+
+def check_horizon(horizon: Any) -> int:
+    return check_count("horizon", horizon, maximum=MAX_HORIZON)
+
+
+def check_cells(limit: int = MAX_CELLS, **sizes: int) -> None:
+    """Refuse an array with these axes before it is allocated."""
+    if math.prod(sizes.values()) > limit:
+        given = " × ".join(f"{size:,}" for size in sizes.values())
+        raise ValueError(f"{' × '.join(sizes)} is limited to {limit:,}; got {given}")
 
 
 def check_positive(name: str, value: Any) -> float:
@@ -47,6 +70,50 @@ def check_actions(action: Any, n_arms: int, n_trials: int | None) -> np.ndarray:
     if actions.min() < 0 or actions.max() >= n_arms:
         raise ValueError(f"action must be from 0 to {n_arms - 1}; got {action!r}")
     return actions.reshape(-1).astype(np.intp, copy=False)
+
+
+def check_rows(name: str, value: Any, width: int, n_trials: int | None) -> np.ndarray:
+    """Return finite numbers as trials × ``width``. One row may stand for all trials."""
+    try:
+        rows = np.array(value, float)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must be an array of numbers; got {reprlib.repr(value)}") from None
+    shapes = [(width,)] if n_trials is None else [(n_trials, width), (width,)]
+    if rows.shape not in shapes:
+        raise ValueError(
+            f"{name} must have shape {' or '.join(map(str, shapes))}; got {rows.shape}"
+        )
+    if not np.isfinite(rows).all():
+        raise ValueError(f"{name} must be finite; got NaN or infinity")
+    return np.broadcast_to(rows, (n_trials or 1, width))
+
+
+def check_available(available: Any, n_arms: int, n_trials: int | None) -> np.ndarray | None:
+    """Return a boolean mask of trials × arms, or ``None`` if every arm may be played."""
+    if available is None:
+        return None
+    rows = check_rows("available (a mask, not a list of arms)", available, n_arms, n_trials)
+    mask = rows == 1
+    if (rows != mask).any():
+        raise ValueError(
+            "available must be a mask of True and False, not a list of arms; "
+            f"got {rows[rows != mask][0]:g}"
+        )
+    if (empty := np.flatnonzero(~mask.any(axis=1))).size:
+        where = "" if n_trials is None else f" in trial {empty[0]}"
+        raise ValueError(f"available must allow at least one arm; it allows none{where}")
+    return None if mask.all() else mask
+
+
+def check_distributions(probabilities: Any, n_arms: int, n_trials: int | None) -> np.ndarray:
+    """Return one distribution per trial. Its sum may be off by a log's rounding."""
+    rows = check_rows("probabilities", probabilities, n_arms, n_trials)
+    if rows.min() < 0:
+        raise ValueError(f"probabilities must not be negative; got {rows.min():g}")
+    totals = rows.sum(axis=1)
+    if (wrong := abs(totals - 1) > 1e-3).any():
+        raise ValueError(f"probabilities must sum to 1; got a sum of {totals[wrong][0]:g}")
+    return rows
 
 
 def check_observation(

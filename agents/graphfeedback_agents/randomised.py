@@ -1,37 +1,89 @@
-"""Agents that use the graph to work out a distribution over the arms, and draw from it."""
+"""Agents that work out a distribution over the arms, and draw from it."""
 
 from abc import abstractmethod
 from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 
 from graphfeedback_agents.base import Agent
-from graphfeedback_agents.checks import Observation
-from graphfeedback_agents.choice import random_draw
-from graphfeedback_agents.graphs.source import GraphSource
+from graphfeedback_agents.checks import Observation, check_actions, check_distributions
+from graphfeedback_agents.choice import random_draw, restricted
+from graphfeedback_agents.graphs.agent import GraphAgent
 
 
-class RandomisedAgent(Agent):
-    """An algorithm of this kind implements ``_probabilities`` in place of ``_select``."""
+class DistributionAgent(Agent):
+    """An algorithm of this kind implements ``_probabilities`` in place of ``_select``.
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
-    ):
-        self._graphs = GraphSource(self.name, self.needs_graph, graph, n_arms)
-        super().__init__(n_arms, seed=seed, n_trials=n_trials)
-
-    def probabilities(self, obs: Observation | None = None) -> np.ndarray:
-        """The chance that ``select(obs)`` returns each arm. Asking changes nothing."""
-        return self._probabilities(obs)[0 if self.n_trials is None else ...]
-
-    def _select(self, obs: Observation | None) -> np.ndarray:
-        return random_draw(self._probabilities(obs), self._rng)
+    What that gives to unavailable arms is shared among the others, in proportion.
+    """
 
     @abstractmethod
     def _probabilities(self, obs: Observation | None) -> np.ndarray:
         """One distribution per trial."""
+
+    def _select(self, obs: Observation | None) -> np.ndarray:
+        return random_draw(restricted(self._probabilities(obs), self._available), self._rng)
+
+    def _softmax(self, exponents: np.ndarray) -> np.ndarray:
+        """Over the available arms, so that an absent leader does not take all the weight."""
+        if self._available is not None:
+            exponents = np.where(self._available, exponents, -np.inf)
+        return softmax(exponents, axis=1)
+
+    def _has_formula(self) -> bool:
+        return True
+
+
+class RandomisedAgent(GraphAgent, DistributionAgent):
+    """A ``DistributionAgent`` that uses the graph."""
+
+
+class WeightingAgent(DistributionAgent):
+    """Divides what it sees by the chance of seeing it. Its ``_learn`` asks ``_drawn_from``.
+
+    That is the ``probabilities`` given to ``update``; else the distribution of the latest
+    ``select``, if no update has answered it; else what a ``select`` would have used. So any action
+    is accepted, though the estimates are unbiased only for one drawn from that distribution.
+    """
+
+    def reset(self) -> None:
+        super().reset()
+        self._drawn: np.ndarray | None = None
+        self._drawn_among_all = True
+
+    def update(self, action: Any, obs: Observation, probabilities: Any = None) -> None:
+        if probabilities is None:
+            if self._drawn is not None and not self._drawn_among_all:
+                self._check_chance(action, self._drawn, "the latest select")
+            super().update(action, obs)
+            self._drawn = None
+            return
+        given = check_distributions(probabilities, self.n_arms, self.n_trials)
+        self._check_chance(action, given, "probabilities")
+        latest, self._drawn = self._drawn, given
+        try:
+            super().update(action, obs)
+        finally:
+            self._drawn = latest  # late feedback leaves the latest select unanswered
+        if latest is not None and np.array_equal(latest, given):
+            self._drawn = None
+
+    def _select(self, obs: Observation | None) -> np.ndarray:
+        self._drawn = restricted(self._probabilities(obs), self._available)
+        self._drawn_among_all = self._available is None
+        return random_draw(self._drawn, self._rng)
+
+    def _drawn_from(self, obs: Observation) -> np.ndarray:
+        """The distribution that the actions being learnt from were really drawn from."""
+        if self._drawn is not None:
+            return self._drawn
+        return self._probabilities({**obs, "next_graph": obs.get("graph")})
+
+    def _check_chance(self, action: Any, distributions: np.ndarray, origin: str) -> None:
+        actions = check_actions(action, self.n_arms, self.n_trials)
+        if (impossible := distributions[np.arange(len(actions)), actions] == 0).any():
+            raise ValueError(
+                f"arm {actions[impossible][0]} was played, but {origin} gave it no chance; "
+                "probabilities= must be the distribution that the action was drawn from"
+            )

@@ -2,21 +2,17 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
 from graphfeedback_agents.adversarial.weights import (
+    ExponentialWeights,
     check_learning_rate,
-    check_mask,
     choose_graph_number,
-    observation_chance,
 )
-from graphfeedback_agents.checks import Observation, check_count
+from graphfeedback_agents.checks import Observation, check_horizon
 from graphfeedback_agents.graphs.cliques import clique_cover_bound
-from graphfeedback_agents.graphs.forms import Graphs
-from graphfeedback_agents.randomised import RandomisedAgent
 
 
-class ELP(RandomisedAgent):
+class ELP(ExponentialWeights):
     """Exponential weights, exploring so that the least observed arm is observed most often.
 
     Let z ≥ 0 be the vector of least sum Z with Gᵀz ≥ 1. Then s = z/Z maximises min_j (Gᵀs)_j.
@@ -47,14 +43,12 @@ class ELP(RandomisedAgent):
         n_arms: int,
         *,
         horizon: int,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
         graph_number: float | None = None,
         learning_rate: float | None = None,
+        **common: Any,
     ):
-        super().__init__(n_arms, seed=seed, n_trials=n_trials, graph=graph)
-        horizon = check_count("horizon", horizon)
+        horizon = check_horizon(horizon)
+        super().__init__(n_arms, **common)
         self._graph_number = choose_graph_number(
             graph_number, self.n_arms, self._graphs.adjacency, clique_cover_bound
         )
@@ -71,16 +65,12 @@ class ELP(RandomisedAgent):
         self._gains = np.zeros(self._shape)
 
     def _probabilities(self, obs: Observation | None) -> np.ndarray:
-        return self._mixture(self._graphs.coming(obs, self.n_trials))
-
-    def _mixture(self, graphs: Graphs) -> np.ndarray:
-        z = graphs.fractional_dominating_set
+        z = self._graphs.coming(obs, self.n_trials).fractional_dominating_set
         gamma = self._beta * z.sum(axis=1, keepdims=True)
-        return (1 - gamma) * softmax(self._beta * self._gains, axis=1) + self._beta * z
+        return (1 - gamma) * self._softmax(self._beta * self._gains) + self._beta * z
 
     def _learn(
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
     ) -> None:
-        graphs = self._graphs.played(obs, self.n_trials)
-        check_mask(graphs, actions, mask)
-        self._gains += rewards / observation_chance(graphs, self._mixture(graphs))
+        _, observed = self._chances(actions, mask, obs)
+        self._gains += rewards / observed

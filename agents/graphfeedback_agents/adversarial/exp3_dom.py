@@ -2,19 +2,18 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
 from graphfeedback_agents.adversarial.weights import (
+    ExponentialWeights,
     check_learning_rate,
     check_mask,
     observation_chance,
 )
-from graphfeedback_agents.checks import Observation
+from graphfeedback_agents.checks import MAX_CELLS, Observation, check_cells
 from graphfeedback_agents.graphs.forms import Graphs
-from graphfeedback_agents.randomised import RandomisedAgent
 
 
-class Exp3DOM(RandomisedAgent):
+class Exp3DOM(ExponentialWeights):
     """Exp3 that explores only a dominating set, with one copy of itself for each size of set.
 
     A round with the greedy dominating set D belongs to copy b = ⌊log₂ |D|⌋. Play from
@@ -40,17 +39,9 @@ class Exp3DOM(RandomisedAgent):
     source = "Alon et al. 2013"
     needs_graph = "before"
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
-        learning_rate: float | None = None,
-    ):
+    def __init__(self, n_arms: int, *, learning_rate: float | None = None, **common: Any):
         self._constant = None if learning_rate is None else check_learning_rate(learning_rate)
-        super().__init__(n_arms, seed=seed, n_trials=n_trials, graph=graph)
+        super().__init__(n_arms, **common)
 
     @property
     def tuning(self) -> dict[str, Any]:
@@ -59,6 +50,7 @@ class Exp3DOM(RandomisedAgent):
     def reset(self) -> None:
         super().reset()
         copies = (self._shape[0], self.n_arms.bit_length())
+        check_cells(4 * MAX_CELLS, n_trials=copies[0], copies=copies[1], n_arms=self.n_arms)
         self._trials = np.arange(self._shape[0])
         self._losses = np.zeros((*copies, self.n_arms))
         self._spent = np.zeros(copies)
@@ -74,7 +66,7 @@ class Exp3DOM(RandomisedAgent):
         b = np.log2(size[:, 0]).astype(int)
         scale, budget = 2.0 ** b[:, None], self._budget[self._trials, b, None]
         gamma = self._constant or np.minimum(1, np.sqrt(scale * math.log(self.n_arms) / budget))
-        weights = softmax(-gamma * self._losses[self._trials, b] / scale, axis=1)
+        weights = self._softmax(-gamma * self._losses[self._trials, b] / scale)
         return (1 - gamma) * weights + gamma * members / size, b
 
     def _learn(
@@ -82,7 +74,9 @@ class Exp3DOM(RandomisedAgent):
     ) -> None:
         graphs = self._graphs.played(obs, self.n_trials)
         check_mask(graphs, actions, mask)
-        p, b = self._mixture(graphs)
+        own, b = self._mixture(graphs)
+        # An empty mask, as after an autoreset, comes with a graph that nothing was drawn on.
+        p = np.where(mask.any(axis=1, keepdims=True), self._drawn_from(obs), own)
         chance = observation_chance(graphs, p)
         self._losses[self._trials, b] += (mask - rewards) / chance
         self._spent[self._trials, b] += 1 + (p / chance).sum(axis=1) / 2.0 ** (b + 1)

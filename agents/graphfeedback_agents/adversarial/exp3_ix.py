@@ -2,18 +2,13 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
-from graphfeedback_agents.adversarial.weights import (
-    check_learning_rate,
-    check_mask,
-    observation_chance,
-)
+from graphfeedback_agents.adversarial.weights import ExponentialWeights, check_learning_rate
 from graphfeedback_agents.checks import Observation
-from graphfeedback_agents.randomised import RandomisedAgent
+from graphfeedback_agents.graphs.agent import LoopAwareAgent
 
 
-class Exp3IX(RandomisedAgent):
+class Exp3IX(LoopAwareAgent, ExponentialWeights):
     """Exp3-SET with implicit exploration: it understates the losses of rarely seen arms.
 
     Play from p = softmax(−η_t L). For every observed arm i, L_i += (1 − reward_i) / (P_i + η_t),
@@ -38,17 +33,9 @@ class Exp3IX(RandomisedAgent):
     source = "Kocák et al. 2014"
     needs_graph = "after"
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
-        learning_rate: float | None = None,
-    ):
+    def __init__(self, n_arms: int, *, learning_rate: float | None = None, **common: Any):
         self._constant = None if learning_rate is None else check_learning_rate(learning_rate)
-        super().__init__(n_arms, seed=seed, n_trials=n_trials, graph=graph)
+        super().__init__(n_arms, **common)
 
     @property
     def tuning(self) -> dict[str, Any]:
@@ -63,14 +50,12 @@ class Exp3IX(RandomisedAgent):
         return self._constant or np.sqrt(math.log(self.n_arms) / (self.n_arms + self._total_q))
 
     def _probabilities(self, obs: Observation | None) -> np.ndarray:
-        return softmax(-self._eta() * self._losses, axis=1)
+        return self._softmax(-self._eta() * self._losses)
 
     def _learn(
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
     ) -> None:
-        graphs = self._graphs.played(obs, self.n_trials)
-        check_mask(graphs, actions, mask)
-        p = self._probabilities(obs)
-        inflated = observation_chance(graphs, p) + self._eta()
+        p, observed = self._chances(actions, mask, obs)
+        inflated = observed + self._eta()
         self._losses += (mask - rewards) / inflated
         self._total_q += (p / inflated).sum(axis=1, keepdims=True)

@@ -2,20 +2,18 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
 from graphfeedback_agents.adversarial.weights import (
+    ExponentialWeights,
     check_learning_rate,
-    check_mask,
     choose_graph_number,
-    observation_chance,
 )
-from graphfeedback_agents.checks import Observation, check_count
+from graphfeedback_agents.checks import Observation, check_horizon
+from graphfeedback_agents.graphs.agent import LoopAwareAgent
 from graphfeedback_agents.graphs.cliques import clique_cover_bound
-from graphfeedback_agents.randomised import RandomisedAgent
 
 
-class Exp3SET(RandomisedAgent):
+class Exp3SET(LoopAwareAgent, ExponentialWeights):
     """Exp3 with no added exploration, weighting each loss by its chance of being seen.
 
     Play from p = softmax(−η L). For every observed arm i, L_i += (1 − reward_i) / P_i, where
@@ -44,14 +42,12 @@ class Exp3SET(RandomisedAgent):
         n_arms: int,
         *,
         horizon: int,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
         graph_number: float | None = None,
         learning_rate: float | None = None,
+        **common: Any,
     ):
-        super().__init__(n_arms, seed=seed, n_trials=n_trials, graph=graph)
-        horizon = check_count("horizon", horizon)
+        horizon = check_horizon(horizon)
+        super().__init__(n_arms, **common)
         self._graph_number = choose_graph_number(
             graph_number, self.n_arms, self._graphs.adjacency, clique_cover_bound
         )
@@ -67,11 +63,10 @@ class Exp3SET(RandomisedAgent):
         self._losses = np.zeros(self._shape)
 
     def _probabilities(self, obs: Observation | None) -> np.ndarray:
-        return softmax(-self._eta * self._losses, axis=1)
+        return self._softmax(-self._eta * self._losses)
 
     def _learn(
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
     ) -> None:
-        graphs = self._graphs.played(obs, self.n_trials)
-        check_mask(graphs, actions, mask)
-        self._losses += (mask - rewards) / observation_chance(graphs, self._probabilities(obs))
+        _, observed = self._chances(actions, mask, obs)
+        self._losses += (mask - rewards) / observed

@@ -1,9 +1,4 @@
-"""What the exponential-weights agents share.
-
-None of them remembers its last choice: ``update`` works out the round's distribution again. So it
-accepts any action, with or without a ``select``, though the estimates are unbiased only for
-actions drawn from that distribution.
-"""
+"""What the exponential-weights agents share."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,11 +6,28 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from graphfeedback_agents.checks import check_positive
+from graphfeedback_agents.checks import Observation, check_positive
 from graphfeedback_agents.graphs.forms import Graphs
+from graphfeedback_agents.randomised import RandomisedAgent, WeightingAgent
+from graphfeedback_agents.settings import ADVERSARIAL
 
 # Far below the chance of any arm that is really drawn. It keeps 1/P finite for a forced one.
 SMALLEST_CHANCE = 1e-100
+
+
+class ExponentialWeights(RandomisedAgent, WeightingAgent):
+    """An agent whose importance weights come from the graph."""
+
+    suits = ADVERSARIAL
+
+    def _chances(
+        self, actions: np.ndarray, mask: np.ndarray, obs: Observation
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The round's p and P = Gᵀp: each arm's chance to be played, and to be observed."""
+        graphs = self._graphs.played(obs, self.n_trials)
+        check_mask(graphs, actions, mask)
+        p = self._drawn_from(obs)
+        return p, observation_chance(graphs, p)
 
 
 def observation_chance(graphs: Graphs, p: np.ndarray) -> np.ndarray:

@@ -1,13 +1,14 @@
 import math
+from typing import Any
 
 import numpy as np
 
-from graphfeedback_agents.base import Agent
-from graphfeedback_agents.checks import Observation, check_count, check_positive
-from graphfeedback_agents.choice import random_member
+from graphfeedback_agents.checks import Observation, check_horizon, check_positive
+from graphfeedback_agents.index import IndexAgent
+from graphfeedback_agents.settings import STOCHASTIC
 
 
-class Cohen(Agent):
+class Cohen(IndexAgent):
     """Elimination in phases, with random sweeps that exploit a graph they never see.
 
     A sweep plays random arms among the survivors that it has not yet observed, until none is
@@ -31,20 +32,15 @@ class Cohen(Agent):
     bound = "O(√(β₀ T ln K) ln KT)"
     source = "Cohen, Hazan and Koren 2016"
     bounded_rewards = False
+    suits = STOCHASTIC
 
     def __init__(
-        self,
-        n_arms: int,
-        *,
-        horizon: int,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        reward_std: float | None = None,
+        self, n_arms: int, *, horizon: int, reward_std: float | None = None, **common: Any
     ):
-        self._horizon = check_count("horizon", horizon)
+        self._horizon = check_horizon(horizon)
         self._scale = 1.0 if reward_std is None else 2 * check_positive("reward_std", reward_std)
         self.bounded_rewards = reward_std is None
-        super().__init__(n_arms, seed=seed, n_trials=n_trials)
+        super().__init__(n_arms, **common)
 
     def reset(self) -> None:
         super().reset()
@@ -54,8 +50,9 @@ class Cohen(Agent):
         self._sweeps = np.zeros(self._shape[0])
         self._epsilon = np.full(self._shape[0], 1 / 4)
 
-    def _select(self, obs: Observation | None) -> np.ndarray:
-        return random_member(self._unswept, self._rng)
+    def _scores(self, obs: Observation | None) -> np.ndarray:
+        """The unswept arms; if none of them is available, the other survivors."""
+        return np.add(self._unswept, self._survivors, dtype=np.int8)
 
     def _learn(
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation

@@ -1,11 +1,11 @@
 import numpy as np
 
-from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation
-from graphfeedback_agents.choice import random_argmax
+from graphfeedback_agents.index import IndexAgent
+from graphfeedback_agents.settings import STOCHASTIC
 
 
-class Greedy(Agent):
+class Greedy(IndexAgent):
     """Play the highest posterior mean under Beta(1, 1) priors, and never explore on purpose.
 
     It is Bayes-optimal on the complete graph, and can stay on a poor arm for good elsewhere.
@@ -18,9 +18,10 @@ class Greedy(Agent):
 
     name = "greedy"
     source = "baseline"
+    suits = STOCHASTIC
 
-    def _select(self, obs: Observation | None) -> np.ndarray:
-        return random_argmax(self._estimates(), self._rng)
+    def _scores(self, obs: Observation | None) -> np.ndarray:
+        return self._estimates()
 
     def _estimates(self) -> np.ndarray:
         return (self._sums + 1) / (self._counts + 2)

@@ -4,8 +4,12 @@ import numpy as np
 
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.beta_leader import leader_sampler
-from graphfeedback_agents.checks import Observation, check_count, check_positive
-from graphfeedback_agents.choice import random_argmax
+from graphfeedback_agents.checks import Observation, check_arms, check_positive
+from graphfeedback_agents.choice import highest, normalised, random_argmax
+from graphfeedback_agents.leader_chances import beta_chances, normal_chances, sampled_chances
+from graphfeedback_agents.settings import STOCHASTIC
+
+_SMALLEST_SMOOTH = 0.45  # a Beta draw with a smaller parameter can round to a tie at 0 or 1
 
 
 class TSN(Agent):
@@ -32,22 +36,17 @@ class TSN(Agent):
     bound = "√(mas T ln K / 2)"
     source = "Liu, Zheng and Shroff 2018"
     bounded_rewards = False
+    suits = STOCHASTIC
 
     def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        prior: Any = None,
-        reward_std: float | None = None,
+        self, n_arms: int, *, prior: Any = None, reward_std: float | None = None, **common: Any
     ):
         if prior is not None and reward_std is not None:
             raise ValueError("prior is a Beta prior and cannot be combined with reward_std")
         self._prior_a, self._prior_b = _beta_prior((1, 1) if prior is None else prior, n_arms)
         self._std = None if reward_std is None else check_positive("reward_std", reward_std)
         self.bounded_rewards = reward_std is None
-        super().__init__(n_arms, seed=seed, n_trials=n_trials)
+        super().__init__(n_arms, **common)
 
     def reset(self) -> None:
         super().reset()
@@ -57,12 +56,31 @@ class TSN(Agent):
         self._draw_leader = leader_sampler(self._shape, smallest)
 
     def _select(self, obs: Observation | None) -> np.ndarray:
-        if self._std is None:
-            a, b = self._posterior()
+        if self._std is not None:
+            draws = self._estimates() + self._spreads() * self._rng.standard_normal(self._shape)
+            return self._best(np.where(self._counts > 0, draws, np.inf))
+        a, b = self._posterior()
+        if self._available is None:
             return self._draw_leader(a, b, self._rng)
-        spread = self._std / np.sqrt(np.maximum(self._counts, 1))
-        draws = self._estimates() + spread * self._rng.standard_normal(self._shape)
-        return random_argmax(np.where(self._counts > 0, draws, np.inf), self._rng)
+        return self._best(self._rng.beta(a, b))
+
+    def _probabilities(self, obs: Observation | None) -> np.ndarray:
+        if self._std is not None:
+            first = highest(self._counts == 0, self._available) & (self._counts == 0)
+            chances = normal_chances(self._estimates(), self._spreads(), self._available)
+            return normalised(np.where(first.any(axis=1, keepdims=True), first, chances))
+        a, b = self._posterior()
+        if min(a.min(), b.min()) >= _SMALLEST_SMOOTH:
+            return beta_chances(a, b, self._available)
+        return sampled_chances(
+            lambda available, a, b: random_argmax(self._rng.beta(a, b), self._rng, available),
+            self._available,
+            a,
+            b,
+        )
+
+    def _spreads(self) -> np.ndarray:
+        return self._std / np.sqrt(np.maximum(self._counts, 1))
 
     def _posterior(self) -> tuple[np.ndarray, np.ndarray]:
         return self._start_a + self._sums, self._start_b + (self._counts - self._sums)
@@ -75,7 +93,7 @@ class TSN(Agent):
 
 
 def _beta_prior(prior: Any, n_arms: int) -> tuple[np.ndarray, np.ndarray]:
-    n_arms = check_count("n_arms", n_arms)
+    n_arms = check_arms(n_arms)
     problem = ValueError(
         f"prior must be (a, b), each a positive number or {n_arms} of them; got {prior!r}"
     )

@@ -4,7 +4,8 @@ from typing import Any
 import numpy as np
 
 from graphfeedback_agents.blind.ts_n import TSN
-from graphfeedback_agents.checks import Observation, check_count, check_probability
+from graphfeedback_agents.checks import Observation, check_horizon, check_probability
+from graphfeedback_agents.choice import random_member, restricted
 
 Epsilon = str | float | Callable[[int], float]
 
@@ -28,18 +29,10 @@ class TSU(TSN):
     bound = "O(√(β₀ T ln K ln KT))"
 
     def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        epsilon: Epsilon = "1/t",
-        horizon: int | None = None,
-        prior: Any = None,
-        reward_std: float | None = None,
+        self, n_arms: int, *, epsilon: Epsilon = "1/t", horizon: int | None = None, **common: Any
     ):
         self._epsilon = _checked_epsilon(epsilon, horizon)
-        super().__init__(n_arms, seed=seed, n_trials=n_trials, prior=prior, reward_std=reward_std)
+        super().__init__(n_arms, **common)
 
     @property
     def tuning(self) -> dict[str, Any]:
@@ -51,8 +44,18 @@ class TSU(TSN):
         explores = self._rng.random(len(explorers)) < epsilon
         return np.where(explores, explorers, super()._select(obs))
 
+    def _probabilities(self, obs: Observation | None) -> np.ndarray:
+        epsilon = self._current_epsilon()
+        return epsilon * self._exploration(obs) + (1 - epsilon) * super()._probabilities(obs)
+
     def _explore(self, obs: Observation | None) -> np.ndarray:
+        if self._available is not None:
+            return random_member(self._available, self._rng)
         return self._rng.integers(self.n_arms, size=self._shape[0])
+
+    def _exploration(self, obs: Observation | None) -> np.ndarray:
+        """The distribution of ``_explore``."""
+        return restricted(np.full(self._shape, 1 / self.n_arms), self._available)
 
     def _current_epsilon(self) -> float:
         if callable(self._epsilon):
@@ -62,7 +65,7 @@ class TSU(TSN):
 
 def _checked_epsilon(epsilon: Epsilon, horizon: int | None) -> Epsilon:
     if horizon is not None:
-        horizon = check_count("horizon", horizon)
+        horizon = check_horizon(horizon)
     if callable(epsilon) or epsilon == "1/t":
         return epsilon
     if epsilon in ("1/sqrt(T)", "1/√T"):

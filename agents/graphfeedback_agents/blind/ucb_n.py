@@ -1,13 +1,14 @@
 import math
+from typing import Any
 
 import numpy as np
 
-from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation, check_positive
-from graphfeedback_agents.choice import random_argmax
+from graphfeedback_agents.index import IndexAgent
+from graphfeedback_agents.settings import STOCHASTIC
 
 
-class UCBN(Agent):
+class UCBN(IndexAgent):
     """UCB1 that counts side observations.
 
     In round t = 1, 2, …, play argmax of m_i + √(2 ln t / O_i), where arm i has been observed O_i
@@ -31,21 +32,15 @@ class UCBN(Agent):
     bound = "O(χ ln T), by gaps"
     source = "Caron et al. 2012"
     bounded_rewards = False
+    suits = STOCHASTIC
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        reward_std: float | None = None,
-    ):
+    def __init__(self, n_arms: int, *, reward_std: float | None = None, **common: Any):
         self._scale = 1.0 if reward_std is None else 2 * check_positive("reward_std", reward_std)
         self.bounded_rewards = reward_std is None
-        super().__init__(n_arms, seed=seed, n_trials=n_trials)
+        super().__init__(n_arms, **common)
 
-    def _select(self, obs: Observation | None) -> np.ndarray:
-        return random_argmax(self._indices(), self._rng)
+    def _scores(self, obs: Observation | None) -> np.ndarray:
+        return self._indices()
 
     def _indices(self) -> np.ndarray:
         counts = np.maximum(self._counts, 1)

@@ -2,6 +2,8 @@ import numpy as np
 
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation
+from graphfeedback_agents.choice import random_member
+from graphfeedback_agents.settings import TRAITS
 
 
 class Random(Agent):
@@ -14,6 +16,12 @@ class Random(Agent):
     name = "random"
     source = "baseline"
     bounded_rewards = False
+    suits = frozenset(TRAITS)
 
     def _select(self, obs: Observation | None) -> np.ndarray:
+        if self._available is not None:
+            return random_member(self._available, self._rng)
         return self._rng.integers(self.n_arms, size=self._shape[0])
+
+    def _probabilities(self, obs: Observation | None) -> np.ndarray:
+        return np.full(self._shape, 1 / self.n_arms)

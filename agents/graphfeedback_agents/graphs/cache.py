@@ -39,8 +39,9 @@ def cached_stack(solve: StackSolver) -> StackSolver:
 
     @wraps(solve)
     def cached(stack: np.ndarray) -> np.ndarray:
-        # The last self-loop is the last bit set, so graphs of different sizes never share a key.
-        bits = np.packbits(stack.reshape(len(stack), -1), axis=1)
+        # A closing 1 keeps graphs of different sizes from sharing a key.
+        ends = np.ones((len(stack), 1), bool)
+        bits = np.packbits(np.hstack([stack.reshape(len(stack), -1), ends]), axis=1)
         keys = bits.view(f"V{bits.shape[1]}").ravel().tolist()
         known = list(map(store.get, keys))
         new = {keys[i]: i for i, answer in enumerate(known) if answer is None}

@@ -1,8 +1,8 @@
 """Arms that together reveal every arm: a greedy set, and the best fractional one.
 
 Each problem has a solver for one sparse graph, and one for a stack of dense graphs, which takes
-small graphs all at once. Graphs include their self-loops. Ties go by arm number, so that an answer
-follows from its graph alone.
+small graphs all at once. Graphs include their self-loops; the greedy set passes over an arm that
+nothing reveals. Ties go by arm number, so that an answer follows from its graph alone.
 """
 
 import heapq
@@ -28,7 +28,7 @@ def greedy_set(adjacency: sparse.csr_array) -> np.ndarray:
         stored, arm = heapq.heappop(heap)
         revealed = neighbours(adjacency, arm)
         gain = np.count_nonzero(uncovered[revealed])
-        if gain == -stored:
+        if gain and gain == -stored:
             chosen[arm], uncovered[revealed] = 1, False
         elif gain:
             heapq.heappush(heap, (-gain, arm))
@@ -40,7 +40,7 @@ def greedy_sets(stack: np.ndarray) -> np.ndarray:
     """``greedy_set`` of each graph."""
     if stack.shape[1] > FEW_ARMS:
         return np.array([greedy_set(sparse.csr_array(graph)) for graph in stack])
-    chosen, uncovered = np.zeros(stack.shape[:2]), np.ones(stack.shape[:2], bool)
+    chosen, uncovered = np.zeros(stack.shape[:2]), stack.any(axis=1)
     while (todo := np.flatnonzero(uncovered.any(axis=1))).size:
         best = (stack[todo] & uncovered[todo, None]).sum(axis=2).argmax(axis=1)
         chosen[todo, best] = 1

@@ -1,7 +1,7 @@
 """The graph of each trial in one round, in dense or sparse form.
 
-G[i, j] is true if playing i reveals j, and the diagonal is true. Arrays are trials × arms; where
-all trials share the graph, its own properties have a single row.
+G[i, j] is true if playing i reveals j, and G[i, i] if i has a self-loop. Arrays are trials × arms;
+where all trials share the graph, its own properties have a single row.
 """
 
 from functools import cached_property
@@ -25,6 +25,10 @@ class DenseGraphs:
     def revealers_of(self, arms: np.ndarray) -> np.ndarray:
         """Column ``arms`` of G: the arms that reveal each trial's arm."""
         return self._stack[np.arange(len(self._stack)), :, arms]
+
+    def arcs(self, trial: int) -> tuple[np.ndarray, ...]:
+        """The tails and the heads of one trial's arcs."""
+        return self._stack[trial % len(self._stack)].nonzero()
 
     def sum_over_revealed(self, values: np.ndarray) -> np.ndarray:
         """G v: for each arm, the sum over the arms that it reveals."""
@@ -56,6 +60,9 @@ class SparseGraph:
 
     def revealers_of(self, arms: np.ndarray) -> np.ndarray:
         return self._columns[arms].toarray()
+
+    def arcs(self, trial: int) -> tuple[np.ndarray, ...]:
+        return self._rows.nonzero()
 
     def sum_over_revealed(self, values: np.ndarray) -> np.ndarray:
         return (self._rows @ values.T).T

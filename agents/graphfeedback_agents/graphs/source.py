@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from graphfeedback_agents.checks import Observation, check_count
+from graphfeedback_agents.checks import Observation, check_arms
 from graphfeedback_agents.graphs.adjacency import with_loops
 from graphfeedback_agents.graphs.forms import DenseGraphs, Graphs, shared_by_all_trials
 
@@ -16,19 +16,28 @@ class GraphSource:
     """Gives the agent called ``name`` the graph of a round. It holds nothing of a trial.
 
     Attributes:
-        adjacency: The fixed graph with its self-loops, or ``None``.
+        adjacency: The fixed graph, or ``None``. Its diagonal is full, unless ``self_loops`` is
+            ``"given"``.
     """
 
-    def __init__(self, name: str, needs_graph: str, graph: Any, n_arms: int):
-        self._name, self._needs_graph = name, needs_graph
-        self._n_arms = check_count("n_arms", n_arms)
+    def __init__(
+        self, name: str, needs_graph: str, graph: Any, n_arms: int, self_loops: str = "all"
+    ):
+        if not isinstance(self_loops, str) or self_loops not in ("all", "given"):
+            raise ValueError(f"self_loops must be 'all' or 'given'; got {self_loops!r}")
+        self._name, self._needs_graph, self._adds_loops = name, needs_graph, self_loops == "all"
+        self._n_arms = check_arms(n_arms)
         if graph is None and needs_graph == "fixed":
             raise ValueError(
                 f"{name} needs one fixed graph in advance: pass graph=, an adjacency matrix. "
                 "It cannot run on a graph that changes"
             )
-        self.adjacency = None if graph is None else _checked_adjacency(graph, self._n_arms)
-        self._fixed = None if graph is None else shared_by_all_trials(self.adjacency)
+        self.adjacency: sparse.csr_array | None = None
+        self._fixed: Graphs | None = None
+        if graph is not None:
+            arcs = _checked_adjacency(graph, self._n_arms)
+            self.adjacency = with_loops(arcs) if self._adds_loops else arcs
+            self._fixed = shared_by_all_trials(self.adjacency)
 
     def coming(self, obs: Observation | None = None, n_trials: int | None = None) -> Graphs:
         """The graph of the round about to be played."""
@@ -48,19 +57,19 @@ class GraphSource:
         square = (self._n_arms, self._n_arms)
         shape = square if n_trials is None else (n_trials, *square)
         stack = _checked_dense(f"obs[{key!r}]", obs[key], shape).reshape(-1, *square)
-        return DenseGraphs(stack | np.eye(self._n_arms, dtype=bool))
+        return DenseGraphs(stack | np.eye(self._n_arms, dtype=bool) if self._adds_loops else stack)
 
 
 def _checked_adjacency(graph: Any, n_arms: int) -> sparse.csr_array:
-    """A boolean copy with self-loops."""
+    """A boolean copy."""
     if sparse.issparse(graph):
         _check_shape("graph", graph.shape, (n_arms, n_arms))
         arcs = sparse.csr_array(graph, copy=True)
         arcs.sum_duplicates()
         arcs.data = _checked_dense("graph", arcs.data, arcs.data.shape)
-    else:
-        arcs = sparse.csr_array(_checked_dense("graph", graph, (n_arms, n_arms)))
-    return with_loops(arcs)
+        arcs.eliminate_zeros()
+        return arcs
+    return sparse.csr_array(_checked_dense("graph", graph, (n_arms, n_arms)))
 
 
 def _checked_dense(name: str, matrix: Any, shape: tuple[int, ...]) -> np.ndarray:

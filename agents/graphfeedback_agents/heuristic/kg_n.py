@@ -1,12 +1,14 @@
+from typing import Any
+
 import numpy as np
 
-from graphfeedback_agents.base import Agent
-from graphfeedback_agents.checks import Observation, check_count
-from graphfeedback_agents.choice import random_argmax
+from graphfeedback_agents.checks import Observation, check_horizon
 from graphfeedback_agents.heuristic.arc_counts import ArcCounts
+from graphfeedback_agents.index import IndexAgent
+from graphfeedback_agents.settings import STOCHASTIC
 
 
-class KGN(Agent):
+class KGN(IndexAgent):
     """Play an arm for its mean plus the value of what it is likely to reveal.
 
     Under a Beta(1, 1) prior, arm j has posterior mean m_j and weight N_j = observations + 2. The
@@ -39,26 +41,20 @@ class KGN(Agent):
 
     name = "kg-n"
     source = "this project"
+    suits = STOCHASTIC
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        horizon: int | None = None,
-    ):
-        self._horizon = None if horizon is None else check_count("horizon", horizon)
-        super().__init__(n_arms, seed=seed, n_trials=n_trials)
+    def __init__(self, n_arms: int, *, horizon: int | None = None, **common: Any):
+        self._horizon = None if horizon is None else check_horizon(horizon)
+        super().__init__(n_arms, **common)
 
     def reset(self) -> None:
         super().reset()
         self._plays = np.zeros(self._shape)
         self._arcs = ArcCounts(self._shape)
 
-    def _select(self, obs: Observation | None) -> np.ndarray:
+    def _scores(self, obs: Observation | None) -> np.ndarray:
         values = self._values()
-        return random_argmax(self._estimates() + values + self._side_values(values), self._rng)
+        return self._estimates() + values + self._side_values(values)
 
     def _learn(
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
@@ -72,9 +68,12 @@ class KGN(Agent):
     def _values(self) -> np.ndarray:
         """v_j, the value of observing arm j once."""
         means, weights = self._estimates(), self._counts + 2
-        best = means.max(axis=1, keepdims=True)
+        rivals = means if self._available is None else means * self._available
+        best = rivals.max(axis=1, keepdims=True)
         kl = means * np.log(means / best) + (1 - means) * np.log((1 - means) / (1 - best))
         chances = np.exp(-weights * kl)
+        if self._available is not None:
+            chances *= self._available
         chances /= chances.sum(axis=1, keepdims=True)
         gains = np.sqrt(best * (1 - best) / (weights + 1))
         return chances * gains * self._lookahead() / weights

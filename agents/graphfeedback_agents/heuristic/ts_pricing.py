@@ -4,7 +4,9 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from graphfeedback_agents.base import Agent
-from graphfeedback_agents.checks import Observation, check_count
+from graphfeedback_agents.checks import Observation, check_arms
+from graphfeedback_agents.leader_chances import sampled_chances
+from graphfeedback_agents.settings import STOCHASTIC
 
 _MARGIN = 1e-12  # keeps every demand strictly inside (0, 1), where its logarithms are finite
 
@@ -31,12 +33,11 @@ class TSPricing(Agent):
 
     name = "ts-pricing"
     source = "this project"
+    suits = STOCHASTIC | {"pricing"}
 
-    def __init__(
-        self, n_arms: int, *, prices: Any, seed: int | None = None, n_trials: int | None = None
-    ):
-        self._prices = _checked_prices(prices, check_count("n_arms", n_arms))
-        super().__init__(n_arms, seed=seed, n_trials=n_trials)
+    def __init__(self, n_arms: int, *, prices: Any, **common: Any):
+        self._prices = _checked_prices(prices, check_arms(n_arms))
+        super().__init__(n_arms, **common)
 
     def reset(self) -> None:
         super().reset()
@@ -44,7 +45,14 @@ class TSPricing(Agent):
         self._chain: np.ndarray | None = None
 
     def _select(self, obs: Observation | None) -> np.ndarray:
-        return (self._prices * self._draw_demand()).argmax(axis=1)
+        return self._best_offer(self._draw_demand(), self._available)
+
+    def _probabilities(self, obs: Observation | None) -> np.ndarray:
+        def choose(available: np.ndarray, *state: np.ndarray) -> np.ndarray:
+            return self._best_offer(_sweep(self._rng, *state)[:, 1:-1], available)
+
+        chain = [] if self._chain is None else [self._chain]
+        return sampled_chances(choose, self._available, self._sales, self._refusals, *chain)
 
     def _learn(
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
@@ -65,24 +73,38 @@ class TSPricing(Agent):
         ]
         return self._prices * np.array(fits)
 
+    def _best_offer(self, demand: np.ndarray, available: np.ndarray | None) -> np.ndarray:
+        revenue = self._prices * demand
+        return (revenue if available is None else np.where(available, revenue, -1)).argmax(axis=1)
+
     def _draw_demand(self) -> np.ndarray:
-        """Move every other price's demand, between its neighbours; then the rest."""
-        if self._chain is None:
-            falling = np.sort(self._rng.uniform(_MARGIN, 1 - _MARGIN, self._shape))[:, ::-1]
-            ends = (1 - _MARGIN, _MARGIN)
-            self._chain = np.pad(falling, ((0, 0), (1, 1)), constant_values=ends)
-        for first in (0, 1):
-            high, low = self._chain[:, first:-2:2], self._chain[:, first + 2 :: 2]
-            demand = self._chain[:, first + 1 : -1 : 2]
-            sales, refusals = self._sales[:, first::2], self._refusals[:, first::2]
-            # Two Metropolis steps. A uniform proposal suits a narrow gap between the neighbours.
-            new = low + (high - low) * self._rng.random(demand.shape)
-            log_ratio = sales * np.log(new / demand) + refusals * np.log((1 - new) / (1 - demand))
-            np.copyto(demand, new, where=log_ratio > -self._rng.exponential(size=demand.shape))
-            # The price's own Beta posterior suits much data, and is accepted whenever it fits.
-            new = self._rng.beta(sales + 1, refusals + 1)
-            np.copyto(demand, new, where=(low < new) & (new < high))
+        self._chain = _sweep(self._rng, self._sales, self._refusals, self._chain)
         return self._chain[:, 1:-1]
+
+
+def _sweep(
+    rng: np.random.Generator,
+    all_sales: np.ndarray,
+    all_refusals: np.ndarray,
+    chain: np.ndarray | None = None,
+) -> np.ndarray:
+    """Move every other price's demand, between its neighbours; then the rest."""
+    if chain is None:
+        falling = np.sort(rng.uniform(_MARGIN, 1 - _MARGIN, all_sales.shape))[:, ::-1]
+        ends = (1 - _MARGIN, _MARGIN)
+        chain = np.pad(falling, ((0, 0), (1, 1)), constant_values=ends)
+    for first in (0, 1):
+        high, low = chain[:, first:-2:2], chain[:, first + 2 :: 2]
+        demand = chain[:, first + 1 : -1 : 2]
+        sales, refusals = all_sales[:, first::2], all_refusals[:, first::2]
+        # Two Metropolis steps. A uniform proposal suits a narrow gap between the neighbours.
+        new = low + (high - low) * rng.random(demand.shape)
+        log_ratio = sales * np.log(new / demand) + refusals * np.log((1 - new) / (1 - demand))
+        np.copyto(demand, new, where=log_ratio > -rng.exponential(size=demand.shape))
+        # The price's own Beta posterior suits much data, and is accepted whenever it fits.
+        new = rng.beta(sales + 1, refusals + 1)
+        np.copyto(demand, new, where=(low < new) & (new < high))
+    return chain
 
 
 def _checked_prices(prices: Any, n_arms: int) -> np.ndarray:

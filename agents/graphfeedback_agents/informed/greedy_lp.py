@@ -3,7 +3,9 @@ from typing import Any
 import numpy as np
 
 from graphfeedback_agents.checks import Observation, check_positive
+from graphfeedback_agents.choice import highest, normalised, restricted
 from graphfeedback_agents.randomised import RandomisedAgent
+from graphfeedback_agents.settings import STOCHASTIC
 
 
 class GreedyLP(RandomisedAgent):
@@ -28,21 +30,13 @@ class GreedyLP(RandomisedAgent):
     bound = "O(dom ln T), by gaps"
     source = "Buccapatnam et al. 2018"
     needs_graph = "fixed"
+    suits = STOCHASTIC
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
-        c: float = 5.0,
-        d: float = 0.2,
-    ):
+    def __init__(self, n_arms: int, *, c: float = 5.0, d: float = 0.2, **common: Any):
         self._c, self._d = check_positive("c", c), check_positive("d", d)
         if self._d >= 1:
             raise ValueError(f"d must be in (0, 1); got {d}")
-        super().__init__(n_arms, seed=seed, n_trials=n_trials, graph=graph)
+        super().__init__(n_arms, **common)
         self._z = self._graphs.coming().fractional_dominating_set
         self._total = float(self._z.sum())
 
@@ -53,6 +47,7 @@ class GreedyLP(RandomisedAgent):
     def _probabilities(self, obs: Observation | None) -> np.ndarray:
         epsilon = min(1, self._c * self._total / (self._d**2 * self._round))
         means = self._sums / np.maximum(self._counts, 1)
-        best = means == means.max(axis=1, keepdims=True)
-        greedy = best / best.sum(axis=1, keepdims=True)
+        greedy = normalised(highest(means, self._available))
+        if self._available is not None:
+            return (1 - epsilon) * greedy + epsilon * restricted(self._z, self._available)
         return (1 - epsilon) * greedy + epsilon * self._z / self._total

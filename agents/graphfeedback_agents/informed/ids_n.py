@@ -1,5 +1,6 @@
 import numpy as np
 
+from graphfeedback_agents.graphs.agent import LoopAwareAgent
 from graphfeedback_agents.informed.information import TINY, Statistics
 from graphfeedback_agents.informed.information_directed import (
     InformationDirected,
@@ -8,7 +9,7 @@ from graphfeedback_agents.informed.information_directed import (
 )
 
 
-class IDSN(InformationDirected):
+class IDSN(LoopAwareAgent, InformationDirected):
     """Information-directed sampling that counts what all the revealed arms would teach.
 
     Draw the arm from the distribution p that minimises (p·Δ)² / (p·G h). Under the posterior,

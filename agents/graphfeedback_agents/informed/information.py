@@ -65,12 +65,17 @@ class BetaPosteriors:
         if self._rounds > self._capacity:
             self._tabulate(2 * self._capacity)
 
-    def statistics(self) -> Statistics:
+    def statistics(self, available: np.ndarray | None = None) -> Statistics:
+        """About the best of the ``available`` arms. The others have the largest regret, 1."""
         a, b, x = self.a, self.b, self._nodes
         means, arms = a / (a + b), np.arange(a.shape[1])
         cdf = np.maximum(self._cdf, _SMALLEST_CDF)
+        density, rivals = self._density, means
+        if available is not None:
+            cdf[~available] = 1
+            density, rivals = density * available[..., None], means * available
         measure = cdf.prod(axis=1, keepdims=True) * self._weights  # Π F dx
-        ratio = np.divide(self._density, cdf, out=cdf)  # f / F
+        ratio = np.divide(density, cdf, out=cdf)  # f / F
         chance_best = np.vecdot(ratio, measure)
         total = chance_best.sum(axis=1, keepdims=True)  # 1, but for the quadrature's error
         chance_best /= total
@@ -82,11 +87,14 @@ class BetaPosteriors:
         moves[:, arms, arms] = -moves.sum(axis=1)
 
         # Measuring from the best mean keeps the leader's tiny regret clear of rounding error.
-        behind = means.max(axis=1, keepdims=True) - means
+        behind = rivals.max(axis=1, keepdims=True) - means
         lead = (moves[:, arms, arms] - chance_best * behind).sum(axis=1, keepdims=True)
         divergence = _kl(means[:, None], moves / np.maximum(chance_best, TINY)[:, :, None])
         information = (chance_best[:, None] @ divergence)[:, 0]
-        return Statistics(chance_best, np.maximum(lead + behind, 0), np.maximum(information, 0))
+        regret = np.maximum(lead + behind, 0)
+        if available is not None:
+            regret[~available] = 1
+        return Statistics(chance_best, regret, np.maximum(information, 0))
 
     def _tabulate(self, capacity: int) -> None:
         # The largest of K similar means is narrower than each, by about √(ln K).

@@ -1,15 +1,18 @@
 """What IDS-N, IDSN-LP and IDS-LP share. Each solves a program whose optimum needs two arms."""
 
 from abc import abstractmethod
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
-from graphfeedback_agents.checks import Observation, check_count
+from graphfeedback_agents.checks import Observation, check_cells, check_count
 from graphfeedback_agents.informed.information import TINY, BetaPosteriors, Statistics
 from graphfeedback_agents.randomised import RandomisedAgent
+from graphfeedback_agents.settings import STOCHASTIC
 
 MAX_ARMS = 256
+MAX_POSTERIORS = 1_000_000  # each is a table of a kilobyte or more
 _POSTERIORS_PER_BLOCK = 512
 _ROUNDING = 1e-9  # values this close, relatively, count as equal
 
@@ -19,23 +22,18 @@ class InformationDirected(RandomisedAgent):
 
     source = "Liu, Buccapatnam and Shroff 2018"
     needs_graph = "before"
+    suits = STOCHASTIC
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
-    ):
+    def __init__(self, n_arms: int, **common: Any):
         if check_count("n_arms", n_arms) > MAX_ARMS:
             raise ValueError(
                 f"{self.name} weighs every pair of arms in every round and is limited to "
-                f"{MAX_ARMS} arms; got n_arms={n_arms}. ts-n and ts-maxn have no limit"
+                f"{MAX_ARMS} arms; got n_arms={n_arms}. ts-n and ts-maxn take millions"
             )
-        super().__init__(n_arms, seed=seed, n_trials=n_trials, graph=graph)
+        super().__init__(n_arms, **common)
 
     def reset(self) -> None:
+        check_cells(MAX_POSTERIORS, n_trials=self.n_trials or 1, n_arms=self.n_arms)
         super().reset()
         self._posteriors = [
             BetaPosteriors(ones, ones) for ones in self._blocks(np.ones(self._shape))
@@ -47,8 +45,11 @@ class InformationDirected(RandomisedAgent):
 
     def _probabilities(self, obs: Observation | None) -> np.ndarray:
         graphs = self._graphs.coming(obs, self.n_trials)
-        statistics = [posteriors.statistics() for posteriors in self._posteriors]
+        masks = repeat(None) if self._available is None else self._blocks(self._available)
+        statistics = list(map(BetaPosteriors.statistics, self._posteriors, masks))
         gain = graphs.sum_over_revealed(np.concatenate([part.information for part in statistics]))
+        if self._available is not None:
+            gain *= self._available
         return np.concatenate(list(map(self._solve, statistics, self._blocks(gain))))
 
     def _blocks(self, array: np.ndarray) -> list[np.ndarray]:

@@ -1,14 +1,12 @@
-from typing import Any
-
 import numpy as np
 
-from graphfeedback_agents.blind.ts_u import TSU, Epsilon
+from graphfeedback_agents.blind.ts_u import TSU
 from graphfeedback_agents.checks import Observation
-from graphfeedback_agents.choice import random_member
-from graphfeedback_agents.graphs.source import GraphSource
+from graphfeedback_agents.choice import highest, normalised
+from graphfeedback_agents.graphs.agent import GraphAgent
 
 
-class TSDom(TSU):
+class TSDom(GraphAgent, TSU):
     """TS-U that explores only a dominating set: a few arms that together reveal all.
 
     In round t, with probability ε_t play a uniformly random arm of the round's dominating set,
@@ -28,29 +26,11 @@ class TSDom(TSU):
     name = "ts-dom"
     needs_graph = "before"
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
-        epsilon: Epsilon = "1/t",
-        horizon: int | None = None,
-        prior: Any = None,
-        reward_std: float | None = None,
-    ):
-        self._graphs = GraphSource(self.name, self.needs_graph, graph, n_arms)
-        super().__init__(
-            n_arms,
-            seed=seed,
-            n_trials=n_trials,
-            epsilon=epsilon,
-            horizon=horizon,
-            prior=prior,
-            reward_std=reward_std,
-        )
-
     def _explore(self, obs: Observation | None) -> np.ndarray:
-        members = self._graphs.coming(obs, self.n_trials).dominating_set
-        return random_member(np.broadcast_to(members, self._shape), self._rng)
+        return self._best(self._members(obs))
+
+    def _exploration(self, obs: Observation | None) -> np.ndarray:
+        return normalised(highest(self._members(obs), self._available))
+
+    def _members(self, obs: Observation | None) -> np.ndarray:
+        return np.broadcast_to(self._graphs.coming(obs, self.n_trials).dominating_set, self._shape)

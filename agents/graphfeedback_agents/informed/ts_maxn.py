@@ -1,15 +1,13 @@
-from typing import Any
-
 import numpy as np
 
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.blind.ts_n import TSN
 from graphfeedback_agents.checks import Observation
-from graphfeedback_agents.choice import random_argmax
-from graphfeedback_agents.graphs.source import GraphSource
+from graphfeedback_agents.graphs.agent import GraphAgent
+from graphfeedback_agents.informed.revealers import best_revealer_chances
 
 
-class TSMaxN(TSN):
+class TSMaxN(GraphAgent, TSN):
     """Observe the arm that TS-N would play, through its best-looking neighbour.
 
     Let i be TS-N's choice. Among the arms that reveal i, itself included, play the one with the
@@ -34,21 +32,12 @@ class TSMaxN(TSN):
     source = "Tossou et al. 2017"
     needs_graph = "before"
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
-        prior: Any = None,
-        reward_std: float | None = None,
-    ):
-        self._graphs = GraphSource(self.name, self.needs_graph, graph, n_arms)
-        super().__init__(n_arms, seed=seed, n_trials=n_trials, prior=prior, reward_std=reward_std)
-
     def _select(self, obs: Observation | None) -> np.ndarray:
         graphs = self._graphs.coming(obs, self.n_trials)
-        neighbours = graphs.revealers_of(super()._select(obs))
-        empirical_means = Agent._estimates(self)
-        return random_argmax(np.where(neighbours, empirical_means, -np.inf), self._rng)
+        leaders, empirical_means = super()._select(obs), Agent._estimates(self)
+        return self._best(np.where(graphs.revealers_of(leaders), empirical_means, -np.inf))
+
+    def _probabilities(self, obs: Observation | None) -> np.ndarray:
+        graphs = self._graphs.coming(obs, self.n_trials)
+        leaders, empirical_means = super()._probabilities(obs), Agent._estimates(self)
+        return best_revealer_chances(graphs, leaders, empirical_means, self._available)

@@ -3,13 +3,14 @@ from typing import Any
 
 import numpy as np
 
-from graphfeedback_agents.base import Agent
-from graphfeedback_agents.checks import Observation, check_count
-from graphfeedback_agents.choice import random_argmax
-from graphfeedback_agents.graphs.source import GraphSource
+from graphfeedback_agents.checks import Observation, check_horizon
+from graphfeedback_agents.choice import highest
+from graphfeedback_agents.graphs.agent import GraphAgent
+from graphfeedback_agents.index import IndexAgent
+from graphfeedback_agents.settings import STOCHASTIC
 
 
-class UCBLP(Agent):
+class UCBLP(GraphAgent, IndexAgent):
     """Elimination in stages, observing the survivors through whichever arms do it cheaply.
 
     Let z ≥ 0 be the vector of least sum Z with Gᵀz ≥ 1. Stage s = 0, 1, … has D = 2^−s and
@@ -35,21 +36,11 @@ class UCBLP(Agent):
     bound = "O(dom ln T), by gaps"
     source = "Buccapatnam et al. 2018"
     needs_graph = "fixed"
+    suits = STOCHASTIC
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        horizon: int,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
-    ):
-        self._horizon = check_count("horizon", horizon)
-        self._graph = GraphSource(self.name, self.needs_graph, graph, n_arms).coming()
-        self._z = self._graph.fractional_dominating_set
-        self._total = round(float(self._z.sum()), 6)  # solver noise must not decide a comparison
-        super().__init__(n_arms, seed=seed, n_trials=n_trials)
+    def __init__(self, n_arms: int, *, horizon: int, **common: Any):
+        self._horizon = check_horizon(horizon)
+        super().__init__(n_arms, **common)
 
     @property
     def tuning(self) -> dict[str, Any]:
@@ -57,17 +48,21 @@ class UCBLP(Agent):
 
     def reset(self) -> None:
         super().reset()
+        self._z = self._graphs.coming().fractional_dominating_set
+        self._total = round(float(self._z.sum()), 6)  # solver noise must not decide a comparison
         self._survivors = np.ones(self._shape, bool)
         self._precision = np.ones((self._shape[0], 1))  # D
         self._target = np.zeros((self._shape[0], 1))  # n
         self._quota, self._plays = np.zeros(self._shape), np.zeros(self._shape)
         self._plan(np.arange(self._shape[0]))
 
-    def _select(self, obs: Observation | None) -> np.ndarray:
-        due = self._plays < self._quota
+    def _scores(self, obs: Observation | None) -> np.ndarray:
+        due, survivors = self._plays < self._quota, self._survivors
+        if self._available is not None:
+            due, survivors = due & self._available, highest(survivors, self._available)
         turns = np.where(due, -self._plays, -np.inf)
-        means = np.where(self._survivors, self._estimates(), -np.inf)
-        return random_argmax(np.where(due.any(axis=1, keepdims=True), turns, means), self._rng)
+        means = np.where(survivors, self._estimates(), -np.inf)
+        return np.where(due.any(axis=1, keepdims=True), turns, means)
 
     def _learn(
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
@@ -92,7 +87,7 @@ class UCBLP(Agent):
         survivors, precision = self._survivors[trials], self._precision[trials]
         n_survivors = survivors.sum(axis=1, keepdims=True)
         target = np.ceil(2 * np.log(self._horizon * precision**2) / precision**2)
-        useful = self._graph.sum_over_revealed(survivors.astype(float)) > 0
+        useful = self._graphs.coming().sum_over_revealed(survivors.astype(float)) > 0
         shares = np.where(self._total <= 2 * n_survivors * precision, self._z * useful, survivors)
         quota = np.ceil((shares * (target - self._target[trials])).round(6))
         goes_on = (n_survivors > 1) & (self._horizon * precision**2 >= math.e)

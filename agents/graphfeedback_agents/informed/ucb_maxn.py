@@ -1,14 +1,12 @@
-from typing import Any
-
 import numpy as np
 
 from graphfeedback_agents.blind.ucb_n import UCBN
 from graphfeedback_agents.checks import Observation
-from graphfeedback_agents.choice import random_argmax
-from graphfeedback_agents.graphs.source import GraphSource
+from graphfeedback_agents.graphs.agent import GraphAgent
+from graphfeedback_agents.informed.revealers import best_revealer_chances
 
 
-class UCBMaxN(UCBN):
+class UCBMaxN(GraphAgent, UCBN):
     """Observe the arm that UCB-N would play, through its best-looking neighbour.
 
     Let i be UCB-N's choice. Among the arms that reveal i, itself included, play the one with the
@@ -31,21 +29,17 @@ class UCBMaxN(UCBN):
     name = "ucb-maxn"
     needs_graph = "before"
 
-    def __init__(
-        self,
-        n_arms: int,
-        *,
-        seed: int | None = None,
-        n_trials: int | None = None,
-        graph: Any = None,
-        reward_std: float | None = None,
-    ):
-        self._graphs = GraphSource(self.name, self.needs_graph, graph, n_arms)
-        super().__init__(n_arms, seed=seed, n_trials=n_trials, reward_std=reward_std)
-
     def _select(self, obs: Observation | None) -> np.ndarray:
         graphs = self._graphs.coming(obs, self.n_trials)
         leaders = super()._select(obs)
         means = np.where(graphs.revealers_of(leaders), self._estimates(), -np.inf)
         observed = self._counts[np.arange(len(leaders)), leaders] > 0
-        return np.where(observed, random_argmax(means, self._rng), leaders)
+        return np.where(observed, self._best(means), leaders)
+
+    def _probabilities(self, obs: Observation | None) -> np.ndarray:
+        graphs = self._graphs.coming(obs, self.n_trials)
+        leaders, observed = super()._probabilities(obs), self._counts > 0
+        moved = best_revealer_chances(
+            graphs, leaders * observed, self._estimates(), self._available
+        )
+        return moved + leaders * ~observed

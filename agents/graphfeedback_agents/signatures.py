@@ -1,0 +1,33 @@
+"""The parameters of a constructor that hands the ones it does not use to its base class."""
+
+import inspect
+from inspect import Parameter
+from typing import Any
+
+
+def constructor_parameters(cls: type, through: str | None = None) -> dict[str, Parameter]:
+    """Follow ``**kwargs`` from base to base, or only where it has the name ``through``."""
+    found: dict[str, Parameter] = {}
+    for owner in cls.__mro__[:-1]:
+        if "__init__" not in vars(owner):
+            continue
+        _, *own = inspect.signature(vars(owner)["__init__"]).parameters.values()
+        hands_on = bool(own) and own[-1].kind is Parameter.VAR_KEYWORD
+        hands_on = hands_on and through in (None, own[-1].name)
+        for parameter in own[:-1] if hands_on else own:
+            found.setdefault(parameter.name, parameter)
+        if not hands_on:
+            break
+    return found
+
+
+class FullSignature:
+    """A class's ``__signature__``, with the base's parameters in place of ``**common``."""
+
+    def __get__(self, instance: Any, owner: type) -> inspect.Signature | None:
+        if instance is not None:
+            return None
+        parameters = constructor_parameters(owner, through="common").values()
+        return inspect.Signature(
+            sorted(parameters, key=lambda p: (p.kind, p.default is not Parameter.empty))
+        )
