@@ -10,6 +10,8 @@ import numpy as np
 from graphfeedback_agents import checks
 from graphfeedback_agents.checks import Observation, check_actions, check_observation
 from graphfeedback_agents.choice import random_argmax, random_member, restricted
+from graphfeedback_agents.live import agent_file
+from graphfeedback_agents.live.log import Log, Round
 from graphfeedback_agents.settings import TRUE_FEEDBACK
 from graphfeedback_agents.signatures import FullSignature
 
@@ -108,6 +110,32 @@ class Agent(ABC):
         self._sums += rewards
         self._round += 1
 
+    def fit(self, log: Any) -> Self:
+        """Learn from a frame or table file with the columns ``round, played, arm, reward``.
+
+        It has a row for each observation. This is ``update`` for each round in order, on top of
+        what the agent knows already. A bad log changes nothing.
+        """
+        rounds = Log(log, self.n_arms, self.n_trials)
+        if obstacle := self._log_obstacle(rounds):
+            name = getattr(self, "name", type(self).__name__)
+            raise ValueError(f"{name} cannot learn from this log: {obstacle}")
+        before = self._copy()
+        try:
+            for round_ in rounds:
+                try:
+                    self._replay(round_)
+                except ValueError as error:
+                    raise ValueError(f"in round {round_.label} of the log, {error}") from error
+        except BaseException:
+            self.__dict__ = vars(before)
+            raise
+        return self
+
+    def save(self, path: agent_file.PathLike) -> None:
+        """Write all that ``load_agent`` needs to go on exactly from here, atomically."""
+        agent_file.write(self, path)
+
     @property
     def estimates(self) -> np.ndarray:
         """The estimated mean of each arm."""
@@ -176,6 +204,17 @@ class Agent(ABC):
         unobserved = np.full(self._shape, 0.5)
         return np.divide(self._sums, self._counts, out=unobserved, where=self._counts > 0)
 
+    def _log_obstacle(self, log: Log) -> str | None:
+        """Why the log does not tell this agent enough."""
+        return None
+
+    def _replay(self, round_: Round) -> None:
+        self.update(round_.action, round_.obs)
+
+    def _copy(self, *shared: Any) -> Self:
+        """A deep copy, but for the constructor's arguments and ``shared``."""
+        return copy.deepcopy(self, {id(part): part for part in (self._built_with, *shared)})
+
     def _fresh_single(self) -> Self:
         agent = copy.copy(self)
         agent.n_trials = None
@@ -204,17 +243,18 @@ class Agent(ABC):
         return np.where(allowed, actions, random_member(self._available, self._rng))
 
     def _has_formula(self) -> bool:
-        """False if a subclass has changed ``_select`` and left ``_probabilities`` behind."""
-        hooks = {"_select", "_probabilities"}
-        latest = next(vars(cls) for cls in type(self).__mro__ if hooks & vars(cls).keys())
-        return "_probabilities" in latest
+        return self._keeps_up("_probabilities", "_select")
+
+    def _keeps_up(self, formula: str, draw: str) -> bool:
+        """False if a subclass has changed the method ``draw`` and left its ``formula`` behind."""
+        latest = next(cls for cls in type(self).__mro__ if {formula, draw} & vars(cls).keys())
+        return formula in vars(latest)
 
     def _frequencies(self, obs: Observation | None) -> np.ndarray:
         """How often copies of this agent choose each arm. The standard error is at most 0.01."""
         counts, trials = np.zeros(self._shape), np.arange(self._shape[0])
         for _ in range(_COPIES):
-            shared = {id(self._rng): self._rng, id(self._built_with): self._built_with}
-            counts[trials, copy.deepcopy(self, shared)._select_available(obs)] += 1
+            counts[trials, self._copy(self._rng)._select_available(obs)] += 1
         return counts / _COPIES
 
 

@@ -10,6 +10,7 @@ from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation, check_actions, check_distributions
 from graphfeedback_agents.choice import random_draw, restricted
 from graphfeedback_agents.graphs.agent import GraphAgent
+from graphfeedback_agents.live.log import Log, Round
 
 
 class DistributionAgent(Agent):
@@ -79,6 +80,17 @@ class WeightingAgent(DistributionAgent):
         if self._drawn is not None:
             return self._drawn
         return self._probabilities({**obs, "next_graph": obs.get("graph")})
+
+    def _log_obstacle(self, log: Log) -> str | None:
+        if log.has_probabilities:
+            return None
+        return (
+            "its importance weights need the distribution that each play was drawn from, in the "
+            f"columns probability_0 to probability_{self.n_arms - 1}"
+        )
+
+    def _replay(self, round_: Round) -> None:
+        self.update(round_.action, round_.obs, round_.probabilities)
 
     def _check_chance(self, action: Any, distributions: np.ndarray, origin: str) -> None:
         actions = check_actions(action, self.n_arms, self.n_trials)

@@ -1,12 +1,16 @@
-"""Agents by name."""
+"""Agents by name: new ones, and saved ones."""
 
+import difflib
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from numbers import Integral
 from types import MappingProxyType
 from typing import Any
 
 from graphfeedback_agents import adversarial, blind, heuristic, informed
 from graphfeedback_agents.base import Agent
+from graphfeedback_agents.checks import check_horizon
+from graphfeedback_agents.live import agent_file
 
 AGENTS: Mapping[str, type[Agent]] = MappingProxyType(
     {
@@ -29,14 +33,46 @@ def make_agent(
 ) -> Agent:
     """Build the agent called ``name``. It gets ``horizon`` and ``graph`` only if it uses them.
 
+    Case, and ``_`` for ``-``, do not matter in the name.
+
     >>> make_agent("ts-u", n_arms=5, horizon=100, epsilon=0.05).tuning
     {'epsilon': 0.05}
     """
-    if name not in AGENTS:
-        raise ValueError(f"unknown agent {name!r}; the agents are {', '.join(AGENTS)}")
-    accepted = inspect.signature(AGENTS[name]).parameters
-    if unknown := [key for key in params if key not in accepted]:
-        raise TypeError(f"{name} has no parameter {unknown[0]!r}; it has {', '.join(accepted)}")
+    key = str(name).strip().casefold().replace("_", "-")
+    if key not in AGENTS:
+        raise ValueError(
+            f"unknown agent {name!r}{_hint(key, AGENTS)}; the agents are {', '.join(AGENTS)}"
+        )
+    accepted = inspect.signature(AGENTS[key]).parameters
+    if unknown := [word for word in params if word not in accepted]:
+        raise TypeError(
+            f"{key} has no parameter {unknown[0]!r}{_hint(unknown[0], accepted)}; "
+            f"it has {', '.join(accepted)}"
+        )
+    if isinstance(horizon, Integral) and int(horizon) > 0:
+        check_horizon(int(horizon))  # the limit is the same for the agents that do not use it
     offered = {"horizon": horizon, "graph": graph}
-    params |= {key: value for key, value in offered.items() if key in accepted}
-    return AGENTS[name](n_arms, seed=seed, n_trials=n_trials, **params)
+    params |= {word: value for word, value in offered.items() if word in accepted}
+    return AGENTS[key](n_arms, seed=seed, n_trials=n_trials, **params)
+
+
+def load_agent(path: agent_file.PathLike, cls: type[Agent] | None = None) -> Agent:
+    """The agent that ``save`` wrote, ready to go on. Nothing in the file is run or imported.
+
+    So for an agent of your own class, pass that class as ``cls``.
+    """
+    saved = agent_file.read(path)
+    name = str(saved.header.get("agent"))
+    if cls is None and name not in AGENTS:
+        raise ValueError(
+            f"{saved.path!r} holds {name}, which is not one of this release's agents; "
+            "if it is your own class, pass it as cls="
+        )
+    if cls is not None and agent_file.label(cls) != name:
+        raise ValueError(f"{saved.path!r} holds {name}, not {agent_file.label(cls)}")
+    return saved.build(cls or AGENTS[name])
+
+
+def _hint(word: str, names: Iterable[str]) -> str:
+    near = difflib.get_close_matches(word, list(names), n=1)
+    return f" (did you mean {near[0]!r}?)" if near else ""

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from graphfeedback_agents.checks import Observation, check_positive
 from graphfeedback_agents.graphs.forms import Graphs
+from graphfeedback_agents.live.log import Log
 from graphfeedback_agents.randomised import RandomisedAgent, WeightingAgent
 from graphfeedback_agents.settings import ADVERSARIAL
 
@@ -28,6 +29,11 @@ class ExponentialWeights(RandomisedAgent, WeightingAgent):
         check_mask(graphs, actions, mask)
         p = self._drawn_from(obs)
         return p, observation_chance(graphs, p)
+
+    def _log_obstacle(self, log: Log) -> str | None:
+        if self._graphs.adjacency is None:
+            return "its importance weights need the graph, which a log lacks; build it with graph="
+        return super()._log_obstacle(log)
 
 
 def observation_chance(graphs: Graphs, p: np.ndarray) -> np.ndarray:

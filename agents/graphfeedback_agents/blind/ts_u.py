@@ -57,6 +57,9 @@ class TSU(TSN):
         """The distribution of ``_explore``."""
         return restricted(np.full(self._shape, 1 / self.n_arms), self._available)
 
+    def _has_formula(self) -> bool:
+        return super()._has_formula() and self._keeps_up("_exploration", "_explore")
+
     def _current_epsilon(self) -> float:
         if callable(self._epsilon):
             return check_probability(f"epsilon({self._round})", self._epsilon(self._round))

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import isotonic_regression
@@ -9,6 +9,7 @@ from graphfeedback_agents.leader_chances import sampled_chances
 from graphfeedback_agents.settings import STOCHASTIC
 
 _MARGIN = 1e-12  # keeps every demand strictly inside (0, 1), where its logarithms are finite
+_SWEEPS_AFTER_LOG = 500
 
 
 class TSPricing(Agent):
@@ -43,6 +44,13 @@ class TSPricing(Agent):
         super().reset()
         self._sales, self._refusals = np.zeros(self._shape), np.zeros(self._shape)
         self._chain: np.ndarray | None = None
+
+    def fit(self, log: Any) -> Self:
+        """As for any agent. The chain then gets time to reach the new posterior."""
+        super().fit(log)
+        for _ in range(_SWEEPS_AFTER_LOG):
+            self._draw_demand()
+        return self
 
     def _select(self, obs: Observation | None) -> np.ndarray:
         return self._best_offer(self._draw_demand(), self._available)
