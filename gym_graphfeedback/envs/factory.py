@@ -2,7 +2,10 @@
 
 import importlib
 import inspect
-from collections.abc import Callable, Mapping
+import logging
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -67,6 +70,11 @@ class EnvFactory:
     def takes_any(self) -> bool:
         return any(p.kind == p.VAR_KEYWORD for p in self._signature().values())
 
+    def without_presets(self) -> "EnvFactory":
+        """For settings that are complete, such as a problem's own."""
+        assert isinstance(self.source, EnvSpec)
+        return EnvFactory(replace(self.source, kwargs={}))
+
     def make(self, num_envs: int, **settings: Any) -> VectorEnv:
         """``reveal`` is passed on only if the env names it or it is not ``"never"``."""
         reveal = settings.pop("reveal", "never")
@@ -74,7 +82,9 @@ class EnvFactory:
             settings["reveal"] = reveal
         if self._batched:
             return self._vector(num_envs, settings)
-        envs = [self._single(settings) for _ in range(num_envs)]
+        envs = [self._single(settings)]
+        with silence():  # the other lanes would only repeat its notes
+            envs += [self._single(settings) for _ in range(num_envs - 1)]
         if len({id(env.unwrapped) for env in envs}) < num_envs:
             raise ValueError("it returns the same env each time; every trial needs a new one")
         return StackedEnv(envs)
@@ -89,8 +99,9 @@ class EnvFactory:
             kind = next((k for k in (TypeError, FileNotFoundError) if isinstance(error, k)), None)
             cause = "" if type(error) is ValueError else f"{type(error).__name__}: "
             raise (kind or ValueError)(f"cannot use env {self.name}: {cause}{error}") from error
-        factory = self._own_vector_env(settings, (horizon, trace)) or self
-        return Survey(factory.problem(settings, horizon), factory)
+        with silence():
+            factory = self._own_vector_env(settings, (horizon, trace)) or self
+            return Survey(factory.problem(settings, horizon), factory)
 
     def problem(self, settings: Mapping[str, Any], horizon: int | None = None) -> Problem:
         """What the env declares, if that fits its actions; ``horizon`` is the one measured."""
@@ -214,6 +225,21 @@ def import_users(module_name: str, what: str) -> Any:
         return importlib.import_module(module_name)
     except Exception as error:
         raise ValueError(f"cannot import {what}: {type(error).__name__}: {error}") from error
+
+
+@contextmanager
+def silence() -> Iterator[None]:
+    """For building an env again, once its notes and warnings have been heard."""
+
+    def refuse(record: logging.LogRecord) -> bool:
+        return False
+
+    (log := logging.getLogger("gym_graphfeedback")).addFilter(refuse)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        log.removeFilter(refuse)
 
 
 def _is_ours(entry_point: Any) -> bool:

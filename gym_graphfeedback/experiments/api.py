@@ -1,36 +1,38 @@
-"""The calls that run experiments."""
+"""The calls that run experiments: plan, run, report."""
 
 import logging
 import os
 import warnings
 from collections import defaultdict
-from collections.abc import Mapping
-from contextlib import ExitStack
-from functools import partial
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
 from typing import Any
 
 from gym_graphfeedback.checks import whole_number
 from gym_graphfeedback.envs.common import DEFAULT_ENV
-from gym_graphfeedback.experiments.plan.entrant import Entrant, entrants
-from gym_graphfeedback.experiments.plan.experiment import Experiment, Lineup, Sweep
-from gym_graphfeedback.experiments.plan.repeat import PAPER, repeat_command
-from gym_graphfeedback.experiments.plan.scenario import Scenario
-from gym_graphfeedback.experiments.report.assemble import assemble, describe_failure
-from gym_graphfeedback.experiments.report.estimates import check_baseline
+from gym_graphfeedback.experiments.plan.experiment_file import as_toml
+from gym_graphfeedback.experiments.plan.plan import Plan, Remark
+from gym_graphfeedback.experiments.plan.record import record
+from gym_graphfeedback.experiments.plan.repeat import PAPER
+from gym_graphfeedback.experiments.plan.request import Request
+from gym_graphfeedback.experiments.report.assemble import AgentError, assemble, describe_failure
 from gym_graphfeedback.experiments.report.outputs import output_files
-from gym_graphfeedback.experiments.report.results import Results
-from gym_graphfeedback.experiments.run import workers
-from gym_graphfeedback.experiments.run.folder import claim
-from gym_graphfeedback.experiments.run.runner import run
+from gym_graphfeedback.experiments.report.results import Results, load_results
+from gym_graphfeedback.experiments.run.cluster import cluster
+from gym_graphfeedback.experiments.run.folder import EXPERIMENT_FILE, Folder, claim
+from gym_graphfeedback.experiments.run.runner import resume, run
+from gym_graphfeedback.experiments.run.workers import Workers, in_this_process, local_processes
 
 PAPER_AGENTS = ("ts-n", "ts-u", "ucb-n", "cohen")
+_MAX_JOBS = 1024
 _log = logging.getLogger("gym_graphfeedback")
 
 
 def compare(
     agents: Any = PAPER_AGENTS,
     *,
-    env: str = DEFAULT_ENV,
+    env: Any = DEFAULT_ENV,
     trials: int = 1000,
     seed: int = 0,
     out: str | os.PathLike | None = None,
@@ -39,6 +41,7 @@ def compare(
     sweep: Mapping[str, Any] | None = None,
     baseline: str | None = None,
     bounds: bool = False,
+    engine: str = "numpy",
     jobs: int = 1,
     scheduler: str | None = None,
     progress: bool = False,
@@ -49,9 +52,10 @@ def compare(
     Args:
         agents: A list, or a mapping from label to agent. An agent is a name (``"ts-n"``), a name
             with parameters (``"ts-u,epsilon=0.05"``), a class, ``"module:Class"``, a
-            ``functools.partial`` of a class, or a trained model or its file. ``"all"`` stands for
-            every named agent that can run on the scenario.
-        env: One of this package's ids.
+            ``functools.partial`` of a class, a ``Policy``, or a trained model or its file.
+            ``"all"`` stands for every named agent that can run on the scenario.
+        env: A registered id, or a function (or ``"module:function"``) that returns an env. It gets
+            the settings as keywords, and ``num_envs`` if it takes that and returns a vector env.
         trials: Instances per scenario.
         seed: Decides the instances and the agents' randomness.
         out: A folder for the results. A run that was interrupted there carries on, and one with
@@ -59,9 +63,11 @@ def compare(
         overwrite: Delete the results in ``out`` first.
         scenarios: Several scenarios at once: a mapping from name to settings, which may include
             ``"env"``.
-        sweep: One env setting or agent parameter and its values, as in ``{"n_arms": [5, 10]}``.
+        sweep: Env settings and agent parameters with their values, as in ``{"n_arms": [5, 10]}``.
+            Every combination is run. Values may also be a mapping from label to value.
         baseline: The label that paired differences are taken from; by default the first agent.
         bounds: Add the regret bounds whose assumptions hold.
+        engine: ``"numba"`` plays in compiled loops those agents and envs that have them.
         jobs: Local processes. The results do not depend on it.
         scheduler: The address of a Dask scheduler to run on instead.
         progress: Show a progress bar.
@@ -74,33 +80,30 @@ def compare(
     >>> results.final_regrets["star", "ts-n"].shape
     (20,)
     """
-    trials, seed = whole_number("trials", trials), whole_number("seed", seed, minimum=0)
-    if whole_number("jobs", jobs) > 1 and scheduler is not None:
+    if whole_number("jobs", jobs, maximum=_MAX_JOBS) > 1 and scheduler is not None:
         raise ValueError("jobs and scheduler exclude each other; a cluster has its own workers")
-    field = entrants(agents)
-    swept = None if sweep is None else Sweep.create(sweep)
-    experiment = Experiment.create(
-        _lineups(env, settings, scenarios, swept, field), trials, seed, swept
+    if isinstance(overwrite, str):  # "false" in an experiment file would delete results
+        raise TypeError(f"overwrite must be true or false, without quotes; got {overwrite!r}")
+    request = Request(
+        agents=agents,
+        env=env,
+        settings=settings,
+        scenarios=scenarios,
+        sweep=sweep,
+        trials=trials,
+        seed=seed,
+        baseline=baseline,
+        bounds=bounds,
+        engine=engine,
     )
-    labels = [match.entrant.label for match in experiment.matches]
-    if baseline is not None:
-        check_baseline(baseline, labels)
-    _announce(experiment)
-
-    problem = {"env": env, **settings, "scenarios": scenarios}
-    problem["sweep"] = swept and {swept.setting: swept.values}
-    options = {"trials": trials, "seed": seed, "baseline": baseline, "bounds": bool(bounds)}
-    command = repeat_command(field, problem | options)
-    record = experiment.record() | {"baseline": baseline or labels[0], "command": command}
-    with ExitStack() as stack:
-        pool = partial(workers.run_locally, jobs=jobs)
-        if scheduler is not None:
-            client = stack.enter_context(workers.connect(scheduler))
-            pool = partial(workers.run_on_cluster, client=client)
-        folder = None if out is None else stack.enter_context(claim(out, record, overwrite))
-        results = assemble(experiment, record, run(experiment, pool, folder, progress), bounds)
-        if folder:
-            folder.publish(output_files(results, experiment.scenarios), results.record)
+    plan = Plan.create(request)
+    _announce(plan)
+    with _workers(jobs, scheduler) as workers:
+        if out is None:
+            results = assemble(plan, record(plan), run(plan, workers, None, {}, progress))
+        else:
+            with claim(out, overwrite) as folder:
+                results = _run_in(folder, plan, workers, progress)
     for note in results.record["notes"]:
         _log.info(note)
     for failure in results.record["failures"]:
@@ -118,26 +121,46 @@ def reproduce(agents: Any = PAPER_AGENTS, **options: Any) -> Results:
     return compare(agents, scenarios=PAPER, **options)
 
 
-def _lineups(
-    env: str, settings: dict[str, Any], scenarios: Any, sweep: Sweep | None, field: list[Entrant]
-) -> list[Lineup]:
-    if scenarios is None:
-        if sweep:
-            return sweep.lineups(env, settings, field)
-        return [(Scenario.create(None, env, settings), field)]
-    if sweep:
-        raise ValueError("scenarios and sweep exclude each other")
-    if not isinstance(scenarios, Mapping) or not scenarios:
-        raise ValueError(f"scenarios must map names to settings; got {scenarios!r}")
-    merged = {str(name): {"env": env, **settings, **own} for name, own in scenarios.items()}
-    return [(Scenario.create(name, own.pop("env"), own), field) for name, own in merged.items()]
+def _workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+    if scheduler is not None:
+        return cluster(scheduler)
+    return local_processes(jobs) if jobs > 1 else nullcontext(in_this_process)
 
 
-def _announce(experiment: Experiment) -> None:
-    for scenario in experiment.scenarios:
-        _log.info("%s: %s", scenario.name, scenario.describe())
-    omitted = defaultdict(list)
-    for item in experiment.left_out:
-        omitted[item["scenario"], item["reason"]].append(item["agent"])
-    for (name, reason), agents in omitted.items():
-        _log.warning("Left out of %s: %s (%s)", name, ", ".join(agents), reason)
+def _run_in(folder: Folder, plan: Plan, workers: Workers, progress: bool) -> Results:
+    started, toml = record(plan), as_toml(plan, folder.path)
+    published = cache(lambda: load_results(folder.path).final_regrets)
+    saved = resume(plan, workers, folder, published, progress)
+    folder.begin(started)
+    try:
+        results = assemble(plan, started, run(plan, workers, folder, saved, progress))
+    except AgentError:
+        folder.begin(started | {"runs": []})  # so that a mended agent may start afresh
+        raise
+    files = output_files(results, plan.scenarios)
+    if toml:
+        files[EXPERIMENT_FILE] = toml.encode(errors="backslashreplace")
+    folder.publish(files, results.record)
+    return results
+
+
+def _announce(plan: Plan) -> None:
+    for scenario in plan.scenarios:
+        _log.info("%s: %s", scenario.name, scenario.problem.description)
+    for agents, scenarios, reason in _grouped(plan.left_out):
+        _log.warning("Left out of %s: %s (%s)", scenarios, agents, reason)
+    for agents, scenarios, reason in _grouped(plan.fallbacks):
+        _log.warning("On the default engine in %s: %s (%s)", scenarios, agents, reason)
+    for agents, scenarios, reason in _grouped(plan.caveats):
+        warnings.warn(f"{agents} on {scenarios}: {reason}", stacklevel=3)
+
+
+def _grouped(remarks: list[Remark]) -> Iterator[tuple[str, str, str]]:
+    """Agents, scenarios and a reason, with each reason said as seldom as it can be."""
+    agents, scenarios = defaultdict(list), defaultdict(list)
+    for remark in remarks:
+        agents[remark["scenario"], remark["reason"]].append(remark["agent"])
+    for (scenario, reason), labels in agents.items():
+        scenarios[", ".join(labels), reason].append(scenario)
+    for (listed, reason), names in scenarios.items():
+        yield listed, "; ".join(names) if len(names) <= 4 else f"{len(names)} scenarios", reason

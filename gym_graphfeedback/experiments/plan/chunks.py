@@ -5,6 +5,7 @@ from itertools import chain, count
 
 import numpy as np
 
+from gym_graphfeedback.experiments.plan.engine import compiled_chunk_size
 from gym_graphfeedback.experiments.plan.match import Match
 
 CURVE_POINTS = 1000
@@ -17,8 +18,10 @@ _EARLY_STOPS = (20, 50, 100, 200, 500, 1000)
 
 def chunk_size(match: Match) -> int:
     """The most trials in one chunk. It follows from the settings alone."""
-    n_arms = match.scenario.rules.n_arms
-    cells = n_arms if match.reveal == "never" else n_arms**2
+    if match.engine != "numpy":
+        return compiled_chunk_size(match)
+    problem = match.scenario.problem
+    cells = problem.cells if match.reveal == "never" else max(problem.cells, problem.n_arms**2)
     return next((size for size in _CHUNK_SIZES if size * cells <= _CHUNK_CELLS), 1)
 
 

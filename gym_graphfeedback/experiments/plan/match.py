@@ -1,5 +1,6 @@
 """A match: one agent on one scenario, with exactly the information that it is entitled to."""
 
+import copy
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,29 +8,42 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from graphfeedback_agents.settings import judge
 
-from gym_graphfeedback.envs.graph_rules import MAX_REVEALED_ARMS
-from gym_graphfeedback.envs.pricing_rules import PricingRules
 from gym_graphfeedback.experiments.plan.entrant import Entrant
-from gym_graphfeedback.experiments.plan.fingerprint import fingerprint, is_ours
 from gym_graphfeedback.experiments.plan.scenario import Scenario
+from gym_graphfeedback.experiments.plan.values import digest, is_constant, plain
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Match:
     scenario: Scenario
     entrant: Entrant
+    engine: str = "numpy"
+
+    def __str__(self) -> str:
+        return f"{self.entrant.label} on {self.scenario.name}"
 
     @cached_property
     def key(self) -> str:
-        """Equal for matches that give equal results."""
-        return fingerprint((self.scenario.world, self.entrant.digest))
+        """Where its chunks are filed. The two names keep it apart from the call's other matches.
+
+        An equal key is no proof of equal results; see ``run.evidence``.
+        """
+        names = (self.scenario.name, self.entrant.label, self.entrant.name, self.engine)
+        return str(digest((*names, repr(self.scenario.world), repr(self.constants))))
+
+    @property
+    def constants(self) -> dict[str, Any]:
+        """The parameters that can be compared with an earlier run's."""
+        params = self.entrant.params
+        return {name: plain(params[name]) for name in sorted(params) if is_constant(params[name])}
 
     @property
     def is_handed_graph(self) -> bool:
         return (
             self.entrant.needs_graph != "never"
-            and self.scenario.rules.fixed_graph is not None
+            and self.scenario.problem.fixed_graph is not None
             and "graph" in self.entrant.parameters
         )
 
@@ -39,17 +53,22 @@ class Match:
             return "never"
         return "before" if self.entrant.needs_graph == "fixed" else self.entrant.needs_graph
 
-    def check(self) -> Mapping[str, Any]:
-        """Raise ``ValueError`` if the agent cannot play here; else return its tuning."""
-        if obstacle := self._obstacle():
+    def check(self) -> tuple[Mapping[str, Any], str | None]:
+        """Raise ``ValueError`` if the agent cannot play here.
+
+        Else return its tuning, and why its guarantee does not hold, if it does not.
+        """
+        entrant = self.entrant
+        refusal, caveat = judge(entrant.factory, self.scenario.problem.traits, entrant.params)
+        if obstacle := self._graph_obstacle() or self._missing_argument() or refusal:
             raise ValueError(obstacle)
-        if not is_ours(self.entrant.factory):
-            return {}  # a fault in a user's code is reported with its traceback, by the run
-        return self.agent([0]).tuning
+        if not entrant.is_ours:
+            return {}, caveat  # a fault in a user's code is reported with its traceback, by the run
+        return getattr(self.agent([0]), "tuning", {}), caveat
 
     def agent(self, seeds: list[int]) -> Any:
         """A batched agent for one trial per seed."""
-        factory, arguments = self.entrant.factory, self._arguments()
+        factory, arguments = self.entrant.factory, self.arguments()
         seeded = "seed" in self.entrant.parameters
         if "n_trials" not in self.entrant.parameters:
             return _OnePerTrial(
@@ -57,37 +76,44 @@ class Match:
             )
         return factory(**arguments, n_trials=len(seeds), **({"seed": seeds[0]} if seeded else {}))
 
-    def _arguments(self) -> dict[str, Any]:
-        facts = self.scenario.public_facts()
+    def arguments(self) -> dict[str, Any]:
+        """The facts that the constructor asks for, and the entrant's own parameters."""
+        problem, wanted = self.scenario.problem, self.entrant.parameters
+        offered = {name: copy.copy(fact) for name, fact in problem.facts.items() if name in wanted}
         if self.is_handed_graph:
-            facts["graph"] = self.scenario.adjacency()
-        offered = {name: fact for name, fact in facts.items() if name in self.entrant.parameters}
+            offered["graph"] = problem.adjacency()
         return offered | dict(self.entrant.params)
 
-    def _obstacle(self) -> str | None:
-        rules, entrant = self.scenario.rules, self.entrant
-        if entrant.needs_graph != "never" and isinstance(rules, PricingRules):
-            return "it needs the graph, which pricing never shows; use a graph-blind agent"
-        if entrant.needs_graph == "fixed" and rules.fixed_graph is None:
-            return "it needs one fixed graph, but the graph changes; use one graph and edge_prob 1"
-        if self.reveal != "never" and rules.n_arms > MAX_REVEALED_ARMS:
+    def _graph_obstacle(self) -> str | None:
+        problem = self.scenario.problem
+        hidden = self.reveal not in problem.reveals
+        if self.entrant.needs_graph == "fixed" and problem.fixed_graph is None and not hidden:
             return (
-                f"it needs each round's graph, which is shown for at most {MAX_REVEALED_ARMS:,} "
-                "arms; use a fixed graph with an agent that takes graph=, or a graph-blind agent"
+                "it needs one fixed graph, but the graph changes or is not declared; "
+                "use one graph and edge_prob 1"
             )
-        if rules.reward_std is not None and getattr(entrant.factory, "bounded_rewards", False):
-            return "it needs rewards in [0, 1], not Gaussian ones; use Bernoulli or Beta rewards"
-        supplied = {*self._arguments(), "seed", "n_trials"}
-        for name, parameter in entrant.parameters.items():
-            if parameter.default is inspect.Parameter.empty and name not in supplied:
-                return f"it needs {name}, " + _REMEDIES.get(name, f"so add ',{name}=VALUE'")
+        if hidden:
+            return (
+                f"it needs each round's graph, but {problem.why_hidden}; use a graph-blind agent, "
+                "or a fixed graph with an agent that takes graph="
+            )
+        if self.reveal != "never" and not self.scenario.stock:
+            return self.scenario.cannot_reveal(self.reveal)
         return None
 
-
-_REMEDIES = {
-    "prices": "which only GraphFeedbackBandit-Pricing-v0 has",
-    "graph": "which is given only if the graph is fixed and the class declares needs_graph",
-}
+    def _missing_argument(self) -> str | None:
+        supplied = {*self.scenario.problem.facts, *self.entrant.params, "seed", "n_trials"}
+        for name, parameter in self.entrant.parameters.items():
+            if parameter.default is not inspect.Parameter.empty or name in supplied:
+                continue
+            if name != "graph":
+                return f"it needs {name}, which this env does not offer; or add ',{name}=VALUE'"
+            if not self.is_handed_graph:
+                return (
+                    "it needs graph, which is given only if the graph is fixed and the class "
+                    "declares needs_graph"
+                )
+        return None
 
 
 class _OnePerTrial:
@@ -104,5 +130,8 @@ class _OnePerTrial:
             agent.update(actions[i], _lane(obs, i))
 
 
-def _lane(obs: Mapping[str, np.ndarray], lane: int) -> dict[str, np.ndarray]:
-    return {key: value[lane] for key, value in obs.items()}
+def _lane(obs: Mapping[str, Any], lane: int) -> dict[str, Any]:
+    return {
+        key: _lane(value, lane) if type(value) is dict else value[lane]
+        for key, value in obs.items()
+    }

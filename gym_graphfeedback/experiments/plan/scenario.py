@@ -1,26 +1,21 @@
-"""A scenario: one env with its settings, checked and cut loose from the files that it names."""
+"""A scenario: one env with its settings, checked before anything is played."""
 
-import dataclasses
+import copy
 import os
+import re
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-import gymnasium as gym
-import numpy as np
-from gymnasium.envs.registration import EnvSpec
-from scipy import sparse
-
-from gym_graphfeedback.envs import GraphFeedbackBanditVectorEnv
+from gym_graphfeedback.envs import Problem
 from gym_graphfeedback.envs.common import DEFAULT_ENV
-from gym_graphfeedback.envs.feedback import Cycle
-from gym_graphfeedback.envs.graph_rules import MAX_REVEALED_ARMS, GraphRules
-from gym_graphfeedback.envs.pricing_rules import PricingRules
-from gym_graphfeedback.envs.rewards import RewardTable
-from gym_graphfeedback.envs.rules import Rules
-from gym_graphfeedback.experiments.plan.fingerprint import fingerprint
+from gym_graphfeedback.envs.factory import EnvFactory, silence
+from gym_graphfeedback.envs.referee import Referee
+from gym_graphfeedback.experiments.plan.values import brief, checked_label, is_constant, plain
 from gym_graphfeedback.graphs.sources import is_graph_file
 
 PAPER_SCENARIOS = {
@@ -29,128 +24,119 @@ PAPER_SCENARIOS = {
     "directed-fixed": "GraphFeedbackBandit-Directed-v0",
     "directed-varying": "GraphFeedbackBandit-DirectedVarying-v0",
 }
-_PRESET_NAMES = {env: name for name, env in PAPER_SCENARIOS.items()} | {
-    "GraphFeedbackBandit-ViralMarketing-v0": "viral-marketing",
-    "GraphFeedbackBandit-Pricing-v0": "pricing",
-}
+_PRESET_NAMES = {env: name for name, env in PAPER_SCENARIOS.items()}
 _SET_BY_RUNNER = ("reveal", "render_mode", "autoreset_mode", "max_episode_steps", "num_envs")
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Scenario:
+    """One problem of an experiment, in a form that can be sent to a worker.
+
+    Attributes:
+        given: The settings as the user gave them, for the record.
+        settings: What the env is built from. For a stock env, the files in them have been read.
+        world: All that is known to decide the trials, as ``brief`` values.
+        steady: Whether the env declared the same problem both times that it was built.
+    """
+
     name: str
-    env: str
-    settings: Mapping[str, Any]  # as the user gave them
-    spec: EnvSpec  # builds the env on any machine
-    rules: Rules
+    factory: EnvFactory
+    given: Mapping[str, Any]
+    settings: Mapping[str, Any] = field(repr=False)
+    world: Mapping[str, Any]
+    steady: bool = True
 
     @classmethod
-    def create(cls, name: str | None, env: str, settings: Mapping[str, Any]) -> Self:
+    def create(cls, name: str | None, factory: EnvFactory, settings: Mapping[str, Any]) -> Self:
         if reserved := [key for key in settings if key in _SET_BY_RUNNER]:
             raise ValueError(f"{reserved[0]} cannot be set: the comparison sets it for each agent")
-        spec = env_spec(env)
-        probe = gym.make_vec(spec, 1, **settings) if spec.vector_entry_point else None
-        if not isinstance(probe, GraphFeedbackBanditVectorEnv):
-            raise ValueError(f"env must be one of {', '.join(_our_ids())}; got {env!r}")
-        rules = probe._rules
-        portable = dataclasses.replace(spec, kwargs=_portable_settings(rules))
-        return cls(name or _default_name(spec, settings), spec.id, settings, portable, rules)
+        name = checked_label("scenario", name or _default_name(factory, settings))
+        problem, factory = factory.survey(settings)
+        world = _briefs(problem.settings)
+        if factory.stock:
+            scenario = cls(
+                name, factory.without_presets(), plain(dict(settings)), problem.settings, world
+            )
+            scenario.problem = problem
+            return scenario
+        with silence():
+            steady = world == _briefs(factory.problem(settings, problem.horizon).settings)
+        sizes = {"n_arms": problem.n_arms, "horizon": problem.horizon}
+        world = _briefs(settings) | (world if steady else {}) | sizes
+        if not steady:
+            warnings.warn(
+                f"env {factory.name} is another problem each time that it is built, so agents do "
+                "not face the same instances; draw from the seed of reset, as with graph=PerTrial",
+                stacklevel=2,
+            )
+        return cls(name, factory, plain(dict(settings)), settings, world, steady)
 
-    def make_vec(self, n_lanes: int, reveal: str = "never") -> GraphFeedbackBanditVectorEnv:
-        env = gym.make_vec(self.spec, n_lanes, reveal=reveal)
-        assert isinstance(env, GraphFeedbackBanditVectorEnv)
-        return env
+    @property
+    def stock(self) -> bool:
+        return self.factory.stock
 
     @cached_property
-    def world(self) -> dict[str, Any]:
-        """All that decides the trials: short values as they are, the rest as digests."""
-        return {key: _brief(value) for key, value in self.spec.kwargs.items()}
+    def problem(self) -> Problem:
+        with silence():
+            problem = self.factory.problem(self._settings(), self.world["horizon"])
+        if self.steady:
+            return problem
+        facts = {name: fact for name, fact in problem.facts.items() if is_constant(fact)}
+        unknown = {"fixed_graph": None, "best_arms": None, "graph_at": lambda seed, t: None}
+        return replace(problem, facts=facts, description=f"{problem.n_arms:,} arms", **unknown)
 
-    def describe(self) -> str:
-        rules = self.rules
-        if not isinstance(rules, GraphRules):
-            return f"{rules.n_arms:,} prices; side observations depend on the buyer, so are biased"
-        graphs, low, high = rules.feedback.schedule, rules.feedback.low, rules.feedback.high
-        if not isinstance(graphs, Cycle):
-            return f"{rules.n_arms:,} arms, a new graph each round"
-        text = str(graphs.members[0])
-        if len(graphs.members) > 1:
-            text += f" (the first of {len(graphs.members)} graphs)"
-        if low < 1:
-            text += f", each present with chance {low:g}" + (f" to {high:g}" if high > low else "")
-        return text
+    def renamed(self, name: str) -> Self:
+        twin = replace(self, name=checked_label("scenario", name))
+        twin.problem = self.problem
+        return twin
 
-    def public_facts(self) -> dict[str, Any]:
-        """What any agent may know."""
-        rules = self.rules
-        facts: dict[str, Any] = {"n_arms": rules.n_arms, "horizon": rules.horizon}
-        if rules.reward_std is not None:
-            facts["reward_std"] = rules.reward_std
-        if isinstance(rules, PricingRules):
-            facts["prices"] = rules.prices.copy()
-        return facts
+    def make_vec(self, n_lanes: int, reveal: str = "never") -> Any:
+        """Something to ``reset``, ``step`` through one episode and ``close``."""
+        with silence():
+            env = self.factory.make(n_lanes, **self._settings(), reveal=reveal)
+        return env if self.stock else Referee(env, reveal, self.world["horizon"])
 
-    def adjacency(self) -> Any:
-        """The fixed graph as 0/1 floats with a diagonal; sparse if too large to reveal."""
-        assert self.rules.fixed_graph is not None
-        matrix = self.rules.fixed_graph.adjacency + sparse.eye_array(self.rules.n_arms)
-        if self.rules.n_arms > MAX_REVEALED_ARMS:
-            return matrix
-        dense = matrix.toarray()
-        dense.flags.writeable = False  # the trials of a chunk share it
-        return dense
+    def cannot_reveal(self, reveal: str) -> str | None:
+        """Why a user's env fails to show its graphs when asked, if it does."""
+        try:
+            with closing(self.make_vec(1, reveal)) as env:
+                env.reset(seed=0)
+        except Exception as error:
+            return f"it needs each round's graph, but the env fails at reveal={reveal!r}: {error}"
+        return None
 
+    def _settings(self) -> dict[str, Any]:
+        """A function object may keep state, which must not pass from one chunk to the next."""
+        return {
+            k: _own_copy(v) if self.stock and callable(v) else v for k, v in self.settings.items()
+        }
 
-def env_spec(env: str) -> EnvSpec:
-    name = env.removeprefix("gym_graphfeedback:") if isinstance(env, str) else None
-    if name not in gym.registry:
-        raise ValueError(f"env must be one of {', '.join(_our_ids())}; got {env!r}")
-    return gym.spec(name)
+    def __getstate__(self) -> dict[str, Any]:
+        # A worker asks the env itself, whose problem may hold things that do not pickle.
+        return {name: value for name, value in vars(self).items() if name != "problem"}
 
 
-def _our_ids() -> list[str]:
-    return [name for name in gym.registry if name.startswith("GraphFeedbackBandit")]
+def _briefs(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: brief(value) for key, value in settings.items()}
 
 
-def _portable_settings(rules: Rules) -> dict[str, Any]:
-    """Settings that rebuild these rules, with every default filled in and every file read."""
-    settings: dict[str, Any] = {"n_arms": rules.n_arms, "horizon": rules.horizon}
-    if isinstance(rules, PricingRules):
-        return settings | {"prices": rules.prices, "values": rules.values}
-    assert isinstance(rules, GraphRules)
-    graphs, model = rules.feedback.schedule, rules.model
-    settings["edge_prob"] = [rules.feedback.low, rules.feedback.high]
-    if isinstance(graphs, Cycle):
-        settings |= {"directed": graphs.directed, "graph": graphs.members}
-    else:
-        settings |= {"directed": rules.directed, "graph": graphs.function}
-    if isinstance(model, RewardTable):
-        return settings | {"rewards": model.values}
-    means = rules.means.source if callable(rules.means.source) else rules.means.fixed
-    spread = {
-        "gaussian": {"reward_std": model.std},
-        "beta": {"reward_concentration": model.concentration},
-    }
-    return settings | {"means": means, "rewards": model.name, **spread.get(model.name, {})}
-
-
-def _brief(value: Any) -> Any:
-    if isinstance(value, np.ndarray) and value.ndim == 1 and value.size <= 20:
-        value = value.tolist()
-    items = value if isinstance(value, list) else [value]
-    if all(item is None or isinstance(item, int | float | str) for item in items):
+def _own_copy(value: Any) -> Any:
+    try:
+        return copy.deepcopy(value)
+    except Exception:  # a lock, or a tensor in the middle of a computation
         return value
-    return f"digest:{fingerprint(value)}"
 
 
-def _default_name(spec: EnvSpec, settings: Mapping[str, Any]) -> str:
-    graph = settings.get("graph")
+def _default_name(factory: EnvFactory, settings: Mapping[str, Any]) -> str:
+    graph, env = settings.get("graph"), factory.name
     if isinstance(graph, str | os.PathLike):
         return Path(graph).name if is_graph_file(graph) else str(graph)
     if graph is not None:
         return "custom-graph"
-    if spec.id == DEFAULT_ENV:
+    if env == DEFAULT_ENV:
         return "order" if settings.get("directed") else "two-cliques"
-    # A preset with another graph or edge chance is no longer the paper's scenario.
-    changed = spec.id in PAPER_SCENARIOS.values() and {"directed", "edge_prob"} & set(settings)
-    return spec.id if changed else _PRESET_NAMES.get(spec.id, spec.id)
+    if env in _PRESET_NAMES:
+        # With another direction or edge chance it is no longer the paper's scenario.
+        return env if {"directed", "edge_prob"} & set(settings) else _PRESET_NAMES[env]
+    variant = re.fullmatch(r"GraphFeedbackBandit-(\w+)-v0", env)
+    return re.sub(r"\B([A-Z])", r"-\1", variant[1]).lower() if variant else env

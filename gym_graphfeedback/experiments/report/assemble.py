@@ -1,4 +1,4 @@
-"""From an experiment's pooled regrets to ``Results``."""
+"""From a plan's pooled tallies to ``Results``."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,64 +7,73 @@ import numpy as np
 import pandas as pd
 
 from gym_graphfeedback.experiments.plan.chunks import curve_rounds, first_env_seed
-from gym_graphfeedback.experiments.plan.experiment import Experiment
+from gym_graphfeedback.experiments.plan.match import Match
+from gym_graphfeedback.experiments.plan.plan import Plan
 from gym_graphfeedback.experiments.report.results import BOUND_COLUMNS, Results
-from gym_graphfeedback.experiments.run.play import Regrets
-
-_BOUND_SAMPLE = 8  # trials over which a bound that depends on the instance is averaged
-
-
-def assemble(
-    experiment: Experiment,
-    record: Mapping[str, Any],
-    outcomes: Mapping[str, Regrets | str],
-    with_bounds: bool,
-) -> Results:
-    runs, failures, finals, curves = [], [], {}, []
-    for match, run in zip(experiment.matches, record["runs"], strict=True):
-        names, outcome = {"scenario": run["scenario"], "agent": run["agent"]}, outcomes[match.key]
-        if isinstance(outcome, str):
-            failures.append(names | {"traceback": outcome})
-            continue
-        runs.append(run)
-        finals[run["scenario"], run["agent"]] = outcome.final
-        trials = experiment.trials
-        stderr = np.sqrt(outcome.squares / (trials * (trials - 1))) if trials > 1 else np.nan
-        rounds = curve_rounds(match.scenario.rules.horizon)
-        columns = {"round": rounds, "mean_regret": outcome.mean, "stderr": stderr}
-        curves.append(pd.DataFrame(names | columns))
-    if not runs:
-        raise AgentError("\n".join(map(describe_failure, failures)))
-
-    agents = [run["agent"] for run in runs]
-    baseline = record["baseline"] if record["baseline"] in agents else agents[0]
-    rows, notes = _bounds(experiment) if with_bounds else ([], [])
-    outcome_record = {"runs": runs, "failures": failures, "baseline": baseline, "notes": notes}
-    return Results(
-        {**record, **outcome_record, "finished": True},
-        finals,
-        pd.concat(curves, ignore_index=True),
-        pd.DataFrame(rows, columns=BOUND_COLUMNS),
-    )
+from gym_graphfeedback.experiments.run.tally import Tally
 
 
 class AgentError(RuntimeError):
     """Every agent raised, so there are no results."""
 
 
+def assemble(
+    plan: Plan, record: Mapping[str, Any], outcomes: Mapping[Match, Tally | str]
+) -> Results:
+    runs, failures, finals, curves, counts = [], [], {}, [], []
+    for match, run in zip(plan.matches, record["runs"], strict=True):
+        names, tally = {"scenario": run["scenario"], "agent": run["agent"]}, outcomes[match]
+        if isinstance(tally, str):
+            failures.append(names | {"traceback": tally})
+            continue
+        problem, trials = match.scenario.problem, plan.trials
+        finals[run["scenario"], run["agent"]] = tally.final
+        runs.append(
+            run
+            | {"mean_reward": _per(tally.reward, trials), "seconds": _per(tally.seconds, 1)}
+            | {"best_arm_share": _per(tally.best, trials * problem.horizon)}
+        )
+        stderr = np.sqrt(tally.squares / (trials * (trials - 1))) if trials > 1 else np.nan
+        curve = {"round": curve_rounds(problem.horizon), "mean_regret": tally.mean}
+        curves.append(pd.DataFrame(names | curve | {"stderr": stderr}))
+        per_arm = {"plays": tally.plays, "observations": tally.observations}
+        per_arm = {name: np.nan if n is None else n / trials for name, n in per_arm.items()}
+        counts.append(pd.DataFrame(names | {"arm": np.arange(problem.n_arms)} | per_arm))
+    if not runs:
+        raise AgentError("\n".join(map(describe_failure, failures)))
+
+    agents = [run["agent"] for run in runs]
+    baseline = record["baseline"] if record["baseline"] in agents else agents[0]
+    rows, notes = _bounds(plan) if plan.request.bounds else ([], [])
+    outcome_record = {"runs": runs, "failures": failures, "baseline": baseline, "notes": notes}
+    return Results(
+        {**record, **outcome_record, "finished": True},
+        finals,
+        pd.concat(curves, ignore_index=True),
+        pd.DataFrame(rows, columns=BOUND_COLUMNS),
+        pd.concat(counts, ignore_index=True),
+    )
+
+
 def describe_failure(failure: Mapping[str, str]) -> str:
     return f"{failure['agent']} failed on {failure['scenario']}:\n{failure['traceback'].rstrip()}"
 
 
-def _bounds(experiment: Experiment) -> tuple[list[tuple[str, str, int, float]], list[str]]:
+def _per(total: Any, count: int) -> float | None:
+    return None if total is None or not np.isfinite(total) else float(total) / count
+
+
+def _bounds(plan: Plan) -> tuple[list[tuple[str, str, int, float]], list[str]]:
     from gym_graphfeedback.theory.curves import bound_curves
 
     rows, notes = [], []
-    for scenario in experiment.scenarios:
-        env = scenario.make_vec(_BOUND_SAMPLE)
-        env.reset(seed=first_env_seed(experiment.seed))
-        rounds = curve_rounds(env.horizon)
-        curves, omissions = bound_curves(env, rounds)
+    for scenario in plan.scenarios:
+        if not scenario.stock:
+            reason = "a wrapper or a subclass may break their assumptions"
+            notes.append(f"{scenario.name}: The bounds are left out: {reason}.")
+            continue
+        rounds = curve_rounds(scenario.problem.horizon)
+        curves, omissions = bound_curves(scenario.problem, rounds, first_env_seed(plan.seed))
         for label, values in curves.items():
             rows += [(scenario.name, label, t, v) for t, v in zip(rounds, values, strict=True)]
         notes += [f"{scenario.name}: {omission}" for omission in omissions]

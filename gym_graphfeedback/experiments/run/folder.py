@@ -5,49 +5,79 @@ import json
 import os
 import warnings
 import zipfile
+import zlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from filelock import FileLock, Timeout
 
-from gym_graphfeedback.experiments.plan.experiment import FORMAT_VERSION
-from gym_graphfeedback.experiments.run.play import Regrets
+from gym_graphfeedback.experiments.plan.experiment_file import HEADING
+from gym_graphfeedback.experiments.plan.record import FORMAT_VERSION
+from gym_graphfeedback.experiments.run.tally import Tally
 
-RECORD = "experiment.json"
-OUTPUTS = (
+RECORD, EXPERIMENT_FILE = "experiment.json", "experiment.toml"
+_OUTPUTS = (
     *("summary.csv", "summary.md", "summary.tex", "curves.csv", "final_regrets.csv", "bounds.csv"),
-    *("regret.png", "regret.pdf", "sweep.png", "sweep.pdf", "report.html"),
+    *("arms.csv", "regret.png", "regret.pdf", "sweep.png", "sweep.pdf", "report.html"),
 )
-_CHUNK_FILES = "chunks/" + "[0-9a-f]" * 16 + "-*-*.npz"
+_CHUNK_FILES = "chunks/" + "[0-9a-f]" * 16 + "-[0-9]*-[0-9]*.npz"
 
 
 class Folder:
+    """``stored`` is the record that was there when the folder was claimed, if any."""
+
     def __init__(self, path: Path):
         self.path = path
+        self.stored: dict[str, Any] | None = None
 
-    def load_chunk(self, key: str, trials: range) -> Regrets | None:
-        file = self.path / _chunk_name(key, trials)
-        try:
-            with file.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
-                return Regrets(**arrays)
-        except FileNotFoundError:
-            return None
-        except (zipfile.BadZipFile, ValueError, EOFError, TypeError):
-            warnings.warn(f"{file} is damaged, so its trials are run again", stacklevel=2)
-            return None
+    def refusal(self, reason: str) -> ValueError:
+        return ValueError(
+            f"{self.path} holds other results: {reason}. "
+            "Use another folder, or replace them with --overwrite (overwrite=True)"
+        )
 
-    def save_chunk(self, key: str, trials: range, regrets: Regrets) -> None:
-        np.savez(buffer := io.BytesIO(), **regrets._asdict())
+    def chunks(self, key: str) -> Iterator[tuple[range, Tally, str]]:
+        """Those saved by earlier runs, each with its stamp: the first and longest first."""
+        for trials in sorted(self._earlier[key], key=lambda r: (r.start, -r.stop)):
+            file = self.path / _chunk_name(key, trials)
+            try:
+                with file.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
+                    arrays = dict(archive)
+                stamp = str(arrays.pop("stamp", ""))
+                tally = Tally(**arrays)
+                if tally.squares is None or tally.final.shape != (len(trials),):
+                    raise ValueError
+            except (zipfile.BadZipFile, zlib.error, ValueError, EOFError, TypeError):
+                warnings.warn(f"{file} is damaged, so its trials are run again", stacklevel=2)
+            else:
+                yield trials, tally, stamp
+
+    def save_chunk(self, key: str, trials: range, tally: Tally, stamp: str) -> None:
+        known = {name: part for name, part in tally._asdict().items() if part is not None}
+        np.savez_compressed(buffer := io.BytesIO(), stamp=stamp, **known)
         self.write({_chunk_name(key, trials): buffer.getvalue()})
+
+    def discard_chunks(self, key: str) -> None:
+        for trials in self._earlier.pop(key, ()):
+            (self.path / _chunk_name(key, trials)).unlink(missing_ok=True)
+
+    def begin(self, record: Mapping[str, Any]) -> None:
+        """Finished results stay readable until the new ones replace them."""
+        if self.stored is None or not self.stored["finished"]:
+            self.publish({}, record)
 
     def publish(self, files: Mapping[str, bytes], record: Mapping[str, Any]) -> None:
         """Replace the outputs. The record goes last, as the sign that they are complete."""
         text = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
-        self.write({**files, RECORD: text.encode()})
-        for name in set(OUTPUTS) - set(files):
+        ours = self._outputs()
+        files = {name: content for name, content in files.items() if name in ours}
+        self.write({**files, RECORD: text.encode(errors="backslashreplace")})
+        for name in set(ours) - set(files):
             (self.path / name).unlink(missing_ok=True)
 
     def write(self, files: Mapping[str, bytes]) -> None:
@@ -72,27 +102,51 @@ class Folder:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
 
+    def clear(self) -> None:
+        names = (*self._outputs(), RECORD)
+        for file in [*self.path.glob(_CHUNK_FILES), *(self.path / name for name in names)]:
+            file.unlink(missing_ok=True)
+
+    def _outputs(self) -> tuple[str, ...]:
+        """An experiment file that the user wrote is never ours to replace."""
+        file = self.path / EXPERIMENT_FILE
+        theirs = file.exists() and not file.read_bytes().startswith(HEADING.encode())
+        return _OUTPUTS if theirs else (*_OUTPUTS, EXPERIMENT_FILE)
+
+    @cached_property
+    def _earlier(self) -> defaultdict[str, list[range]]:
+        found = defaultdict(list)
+        for file in self.path.glob(_CHUNK_FILES):
+            key, *ends = file.stem.split("-")
+            if len(ends) == 2 and all(map(str.isdecimal, ends)):  # not "… (copy).npz"
+                found[key].append(range(*map(int, ends)))
+        return found
+
 
 @contextmanager
-def claim(out: str | os.PathLike, record: Mapping[str, Any], overwrite: bool) -> Iterator[Folder]:
-    """Lock the folder for the experiment ``record``, which must extend what is already there."""
-    path = Path(out).expanduser()
+def claim(out: str | os.PathLike, overwrite: bool) -> Iterator[Folder]:
+    """Lock a folder that is new, or holds results of this package."""
+    path = Path(out).expanduser().absolute()
     if path.exists() and not path.is_dir():
         raise ValueError(f"out must be a folder, but {path} is a file")
     path.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(path / ".lock")
+    lock, folder = FileLock(path / ".lock"), Folder(path)
     try:
         lock.acquire(timeout=0)
     except Timeout:
         raise ValueError(f"another run is writing to {path}; wait, or use another folder") from None
     try:
         if overwrite:
-            for file in [*path.glob(_CHUNK_FILES), *(path / name for name in (*OUTPUTS, RECORD))]:
-                file.unlink(missing_ok=True)
-        stored = _stored_record(path, record)
-        if stored is None or not stored["finished"]:
-            Folder(path).publish({}, record)
-        yield Folder(path)
+            folder.clear()
+        outputs = [path / name for name in _OUTPUTS if (path / name).exists()]
+        if (path / RECORD).exists():
+            try:
+                folder.stored = read_record(path)
+            except ValueError as error:
+                raise folder.refusal(str(error)) from None
+        elif foreign := [*outputs, *path.glob(_CHUNK_FILES)]:
+            raise folder.refusal(f"{foreign[0].name} is there without its {RECORD}")
+        yield folder
     finally:
         lock.release()
 
@@ -106,67 +160,14 @@ def read_record(path: Path) -> dict[str, Any]:
         version = record["format_version"]
     except (ValueError, KeyError, TypeError):
         raise ValueError(f"{file} is damaged, or is not this package's") from None
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise ValueError(
-            f"{file} has format version {version!r}, but this release reads version "
+            f"{file} has format version {version!r}, but this release reads versions up to "
             f"{FORMAT_VERSION}; upgrade gym-graphfeedback"
         )
     if not {"finished", "seed", "trials", "scenarios", "runs", "versions"} <= set(record):
         raise ValueError(f"{file} is damaged, or is not this package's")
     return record
-
-
-def _stored_record(path: Path, record: Mapping[str, Any]) -> dict[str, Any] | None:
-    stored, reason = None, None
-    if (path / RECORD).exists():
-        try:
-            stored = read_record(path)
-            reason = _conflict(stored, record)
-        except ValueError as error:
-            reason = str(error)
-    elif foreign := [*(path / n for n in OUTPUTS if (path / n).exists()), *path.glob(_CHUNK_FILES)]:
-        reason = f"{foreign[0].name} is there without its {RECORD}"
-    if reason:
-        raise ValueError(
-            f"{path} holds other results: {reason}. "
-            "Use another folder, or replace them with --overwrite (overwrite=True)"
-        )
-    if stored and stored["versions"] != record["versions"]:
-        warnings.warn(
-            f"{path} was started with other package versions ({stored['versions']}); its finished "
-            "chunks are reused, so a fresh run may differ",
-            stacklevel=2,
-        )
-    return stored
-
-
-def _conflict(stored: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
-    """Why running ``new`` would mix up or lose what is stored, if it would."""
-    if stored["seed"] != new["seed"]:
-        return f"their seed is {stored['seed']}, not {new['seed']}"
-    worlds = {scenario["name"]: scenario["world"] for scenario in new["scenarios"]}
-    for scenario in stored["scenarios"]:
-        if scenario["name"] not in worlds:
-            return f"they are for the scenario {scenario['name']!r}, which this run lacks"
-        then, now = scenario["world"], worlds[scenario["name"]]
-        if "graph" in then and then["n_arms"] != now["n_arms"]:
-            return f"their graph has {then['n_arms']} arms (n_arms), not {now['n_arms']}"
-        for name in then | now:
-            if then.get(name) != now.get(name):
-                if "digest:" in f"{then.get(name)}{now.get(name)}":
-                    return f"the contents of {name} have changed since they were made"
-                return f"their {name} is {then.get(name)}, not {now.get(name)}"
-    if not stored["finished"]:
-        return None  # chunks are filed by agent and trial, so other agents or trials harm none
-    if stored["trials"] > new["trials"]:
-        return f"they have {stored['trials']} trials, more than {new['trials']}"
-    keys = {(run["scenario"], run["agent"]): run["key"] for run in new["runs"]}
-    for run in stored["runs"]:
-        if (run["scenario"], run["agent"]) not in keys:
-            return f"they include {run['agent']}, which this run lacks (list it too to add agents)"
-        if keys[run["scenario"], run["agent"]] != run["key"]:
-            return f"the code, model or parameters of {run['agent']} have changed"
-    return None
 
 
 def _chunk_name(key: str, trials: range) -> str:

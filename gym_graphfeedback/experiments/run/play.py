@@ -1,48 +1,52 @@
-"""Playing one chunk of trials through the vector env."""
+"""Playing one chunk of trials. The default engine drives the vector env through ``step``."""
 
+import time
 import traceback
-from collections.abc import Sequence
-from typing import NamedTuple
+from contextlib import closing
 
 import numpy as np
 
 from gym_graphfeedback.experiments.plan.chunks import curve_rounds, first_agent_seed, first_env_seed
 from gym_graphfeedback.experiments.plan.match import Match
+from gym_graphfeedback.experiments.run.tally import Tally, Tick
 
 
-class Regrets(NamedTuple):
-    """Each trial's final regret, and the curve's mean and sum of squared deviations."""
-
-    final: np.ndarray
-    mean: np.ndarray
-    squares: np.ndarray
-
-
-def play_chunk(match: Match, seed: int, trials: range) -> Regrets | str:
-    """Run the trials through the vector env. If the agent fails, return the traceback."""
-    env = match.scenario.make_vec(len(trials), match.reveal)
-    rounds = curve_rounds(env.horizon)
-    mean, squares = np.zeros((2, len(rounds)))
-    agent_seed = first_agent_seed(seed)
+def play_chunk(match: Match, seed: int, trials: range, tick: Tick) -> Tally | str:
+    """If the agent or the env fails, return the traceback."""
+    if match.engine == "numba":
+        from gym_graphfeedback.experiments.run.compiled import play_chunk as play
+    else:
+        play = _step_through
+    start = time.process_time()
     try:
-        obs, info = env.reset(seed=first_env_seed(seed) + trials.start)
-        agent = match.agent([(agent_seed + trial) % 2**32 for trial in trials])
-        for point, steps in enumerate(np.diff(rounds, prepend=0)):
-            for _ in range(steps):
-                actions = agent.select(obs)
-                obs, _, _, _, info = env.step(actions)
-                agent.update(actions, obs)
-            regret = info["cumulative_regret"]
-            mean[point] = regret.sum() / len(trials)
-            squares[point] = np.square(regret - mean[point]).sum()
+        return play(match, seed, trials, tick)._replace(seconds=time.process_time() - start)
     except (Exception, SystemExit):
         return traceback.format_exc()
-    return Regrets(regret, mean, squares)
 
 
-def merge(chunks: Sequence[Regrets]) -> Regrets:
-    """Pool chunks. In trial order, the result is the same to the bit however they were run."""
-    final = np.concatenate([chunk.final for chunk in chunks])
-    mean = sum(len(chunk.final) * chunk.mean for chunk in chunks) / len(final)
-    squares = sum(chunk.squares + len(chunk.final) * (chunk.mean - mean) ** 2 for chunk in chunks)
-    return Regrets(final, np.asarray(mean), np.asarray(squares))
+def _step_through(match: Match, seed: int, trials: range, tick: Tick) -> Tally:
+    problem, lanes = match.scenario.problem, len(trials)
+    rounds = curve_rounds(problem.horizon)
+    mean, squares = np.zeros((2, len(rounds)))
+    regret, reward = np.zeros((2, lanes))
+    plays, seen = np.zeros(problem.n_arms, np.int64), np.zeros((lanes, problem.n_arms))
+    worse = 0
+    first_seed = first_agent_seed(seed)
+    with closing(match.scenario.make_vec(lanes, match.reveal)) as env:
+        obs, _ = env.reset(seed=first_env_seed(seed) + trials.start)
+        agent = match.agent([(first_seed + trial) % 2**32 for trial in trials])
+        for point, steps in enumerate(np.diff(rounds, prepend=0).tolist()):
+            for _ in range(steps):
+                actions = agent.select(obs)
+                obs, earned, _, _, info = env.step(actions)
+                regret += info["regret"]
+                reward += earned
+                seen += obs["mask"]
+                worse += np.count_nonzero(info["regret"] > 0)
+                np.add.at(plays, np.asarray(actions), 1)
+                agent.update(actions, obs)
+            mean[point] = regret.sum() / lanes
+            squares[point] = np.square(regret - mean[point]).sum()
+            tick(steps * lanes)
+    best = plays.sum() - worse if problem.best_arms is None else plays[[*problem.best_arms]].sum()
+    return Tally(regret, mean, squares, reward.sum(), best, plays, seen.sum(axis=0))

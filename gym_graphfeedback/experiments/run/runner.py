@@ -1,56 +1,90 @@
-"""Plays an experiment's missing chunks and pools them."""
+"""Plays a plan's missing chunks and pools them."""
 
-from collections.abc import Callable, Iterable
-from contextlib import closing
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from gym_graphfeedback.experiments.plan.experiment import Experiment
+from gym_graphfeedback.experiments.plan.match import Match
+from gym_graphfeedback.experiments.plan.plan import Plan
+from gym_graphfeedback.experiments.run import evidence
 from gym_graphfeedback.experiments.run.folder import Folder
-from gym_graphfeedback.experiments.run.play import Regrets, merge
-from gym_graphfeedback.experiments.run.workers import Finished, Task
+from gym_graphfeedback.experiments.run.play import play_chunk
+from gym_graphfeedback.experiments.run.resume import Finals, Resumption
+from gym_graphfeedback.experiments.run.tally import Pooled, Tally, Tick
+from gym_graphfeedback.experiments.run.workers import Task, Workers
+
+
+def resume(
+    plan: Plan, workers: Workers, folder: Folder, published: Callable[[], Finals], progress: bool
+) -> Mapping[Match, Pooled]:
+    """The folder's chunks that are shown to be this plan's. Raises ``ValueError`` for others."""
+    resumption = Resumption(plan, folder, published)
+    total = sum(len(task.trials) for task in resumption.checks)
+    with _bar("Checking saved trials", total, 0, progress and total > 0) as advance:
+        verdicts = list(workers(resumption.checks, advance))
+    resumption.settle(verdicts)
+    return resumption.pooled
 
 
 def run(
-    experiment: Experiment,
-    workers: Callable[[Iterable[Task]], Finished],
+    plan: Plan,
+    workers: Workers,
     folder: Folder | None,
+    saved: Mapping[Match, Pooled],
     progress: bool,
-) -> dict[str, Regrets | str]:
-    """Return, by match key, the pooled regrets or the traceback of the agent's failure."""
-    matches = {match.key: match for match in experiment.matches}
-    chunks = {
-        key: {trials: folder and folder.load_chunk(key, trials) for trials in experiment.chunks(m)}
-        for key, m in matches.items()
-    }
-    missing = [
-        Task(matches[key], experiment.seed, trials)
-        for key in matches
-        for trials, regrets in chunks[key].items()
-        if regrets is None
-    ]
-    total = experiment.trials * len(matches)
-    reused = total - sum(len(task.trials) for task in missing)
-    failures: dict[str, str] = {}
-    tasks = (task for task in missing if task.match.key not in failures)
-
-    console = Console(stderr=True, quiet=not progress, highlight=False)
-    if reused:
-        console.print(f"Reusing {reused:,} of {total:,} trials.")
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    bar = Progress(*columns, console=console, disable=not progress, redirect_stdout=False)
-    with bar, closing(workers(tasks)) as finished:
-        counter = bar.add_task("Trials", total=total, completed=reused)
-        for key, trials, outcome in finished:
+) -> dict[Match, Tally | str]:
+    """Return each match's pooled tally, or the traceback of its failure."""
+    pooled = {match: saved.get(match) or Pooled() for match in plan.matches}
+    failures: dict[Match, str] = {}
+    tasks = (
+        Task(match, trials, partial(_play, seed=plan.seed, trials=trials, stamped=bool(folder)))
+        for match in plan.matches
+        for trials in plan.chunks(match)
+        if trials not in pooled[match].chunks and match not in failures
+    )
+    total = plan.trials * len(pooled)
+    reused = sum(len(trials) for chunks in pooled.values() for trials in chunks.chunks)
+    if reused and progress:
+        Console(stderr=True, highlight=False).print(f"Reusing {reused:,} of {total:,} trials.")
+    with _bar("Trials", total, reused, progress) as advance:
+        for task, (outcome, stamp) in workers(tasks, advance):
             if isinstance(outcome, str):
-                failures.setdefault(key, outcome)
+                failures.setdefault(task.match, outcome)
                 continue
             if folder:
-                folder.save_chunk(key, trials, outcome)
-            chunks[key][trials] = outcome
-            bar.advance(counter, len(trials))
-    return {
-        key: failures.get(key) or merge([chunk for chunk in chunks[key].values() if chunk])
-        for key in matches
-    }
+                folder.save_chunk(task.match.key, task.trials, outcome, stamp)
+            pooled[task.match].add(task.trials, outcome)
+    return {match: failures.get(match) or pooled[match].total() for match in plan.matches}
+
+
+def _play(
+    match: Match, tick: Tick, *, seed: int, trials: range, stamped: bool
+) -> tuple[Tally | str, str]:
+    """The stamp is made where the chunk is played, as a worker may have other libraries."""
+    return play_chunk(match, seed, trials, tick), evidence.stamp(match) if stamped else ""
+
+
+@contextmanager
+def _bar(title: str, total: int, done: float, shown: bool) -> Iterator[Callable[[float], Any]]:
+    if not shown:
+        yield lambda trials: None
+        return
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
+        counter = bar.add_task(title, total=total, completed=done)
+        shown_at = 0.0
+
+        def advance(trials: float) -> None:
+            nonlocal done, shown_at
+            done += trials
+            if (now := time.monotonic()) > shown_at + 0.05:
+                shown_at = now
+                bar.update(counter, completed=min(done, total))
+
+        yield advance
+        bar.update(counter, completed=min(round(done), total))

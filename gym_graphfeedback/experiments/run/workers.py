@@ -1,112 +1,107 @@
-"""Where chunks run: in this process, in local processes or on a Dask cluster."""
+"""Where tasks run on this machine: in this process, or in processes of their own."""
 
 import os
-import pickle
-import sys
+import signal
 import threading
 import time
-from collections.abc import Generator, Iterable
-from concurrent.futures import BrokenExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
-import cloudpickle
-import joblib
+import loky
 
-from gym_graphfeedback.experiments.plan.fingerprint import is_users
 from gym_graphfeedback.experiments.plan.match import Match
-from gym_graphfeedback.experiments.run.play import Regrets, play_chunk
+from gym_graphfeedback.experiments.run import source
+from gym_graphfeedback.experiments.run.parcel import Parcel, packer
+from gym_graphfeedback.experiments.run.tally import Tick
+
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class Task(NamedTuple):
     match: Match
-    seed: int
     trials: range
+    work: Callable[[Match, Tick], Any]
 
 
-Finished = Generator[tuple[str, range, Regrets | str], None, None]
+# Yields each task with what its work returned, and reports the trials played, in fractions too.
+Workers = Callable[[Iterable[Task], Callable[[float], None]], Iterator[tuple[Task, Any]]]
 
 
-def run_locally(tasks: Iterable[Task], jobs: int) -> Finished:
-    """Yield each task's match key, trials and outcome as it finishes."""
-    pool = joblib.Parallel(
-        jobs,
-        return_as="generator_unordered",
-        batch_size=1,
-        max_nbytes=None,
-        initializer=_follow_parent,
-        initargs=(os.getpid(),),
+def in_this_process(
+    tasks: Iterable[Task], advance: Callable[[float], None]
+) -> Iterator[tuple[Task, Any]]:
+    for task in tasks:
+        yield task, task.work(task.match, _tick(task.match, advance))
+
+
+@contextmanager
+def local_processes(jobs: int) -> Iterator[Workers]:
+    """New ones for each call, so that none holds on to what it imported earlier."""
+    played = loky.backend.get_context().Value("d", 0.0)
+    threads = str(max(loky.cpu_count() // jobs, 1))
+    limits = {name: threads for name in _THREAD_LIMITS if name not in os.environ}
+    pool = loky.ProcessPoolExecutor(
+        jobs, initializer=_start_worker, initargs=(os.getpid(), played), env=limits
     )
+    pack = packer()
+
+    def run(tasks: Iterable[Task], advance: Callable[[float], None]) -> Iterator[tuple[Task, Any]]:
+        waiting, reported = iter(tasks), played.get_obj().value
+        running: dict[Any, Task] = {}
+        while True:
+            for task in islice(waiting, 2 * jobs - len(running)):
+                running[pool.submit(perform, source.DIGEST, pack(task.match), task.work)] = task
+            if not running:
+                return
+            finished, _ = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+            total = played.get_obj().value  # without the lock, which a dead worker might hold
+            advance(total - reported)
+            reported = total
+            for future in finished:
+                yield running.pop(future), future.result()
+
     try:
-        yield from pool(joblib.delayed(_run)(task.match.key, *task) for task in tasks)
+        yield run
     except BrokenExecutor as error:
         raise OSError("a worker process died, perhaps for lack of memory") from error
-    except pickle.PicklingError as error:
-        raise ValueError("jobs > 1 needs agents and settings that can be pickled") from error
-
-
-def connect(scheduler: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ImportError(
-            'a scheduler needs the cluster extra: run pip install ".[cluster]" in the clone'
-        ) from None
-    try:
-        return Client(scheduler, set_as_default=False, timeout=10)
-    except OSError as error:
-        raise OSError(f"no Dask scheduler answers at {scheduler}") from error
-
-
-def run_on_cluster(tasks: Iterable[Task], client: Any) -> Finished:
-    """As ``run_locally``. Dask reruns the tasks of a worker that it loses."""
-    from distributed import KilledWorker, as_completed
-
-    matches: dict[str, Any] = {}
-
-    def submit(task: Task) -> Any:
-        key = task.match.key
-        if key not in matches:  # a task, not scattered data, so that it outlives any worker
-            matches[key] = client.submit(bytes, _self_contained(task.match), pure=False)
-        return client.submit(_run_pickled, key, matches[key], task.seed, task.trials, pure=False)
-
-    waiting, running = iter(tasks), as_completed(loop=client.loop)
-    while True:
-        room = 2 * max(sum(client.nthreads().values()), 1) - running.count()
-        running.update(submit(task) for task in islice(waiting, max(room, 0)))
-        if running.is_empty():
-            return
-        try:
-            yield next(running).result()
-        except KilledWorker as error:
-            raise OSError("one chunk killed several workers, perhaps for lack of memory") from error
-
-
-def _run(key: str, match: Match, seed: int, trials: range) -> tuple[str, range, Regrets | str]:
-    return key, trials, play_chunk(match, seed, trials)
-
-
-def _run_pickled(key: str, match: bytes, seed: int, trials: range) -> tuple[str, range, Any]:
-    return _run(key, pickle.loads(match), seed, trials)
-
-
-def _self_contained(match: Match) -> bytes:
-    """Pickle the user's classes and functions whole, as the workers may lack their files."""
-    code = [*getattr(match.entrant.factory, "__mro__", ()), *match.scenario.spec.kwargs.values()]
-    names = {item.__module__ for item in code if callable(item) and is_users(item)}
-    names -= cloudpickle.list_registry_pickle_by_value()
-    modules = [sys.modules[name] for name in names if name in sys.modules]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return cloudpickle.dumps(match)
     finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
+        pool.shutdown(kill_workers=True)
 
 
-def _follow_parent(parent: int) -> None:
-    """End this worker when the run is killed outright."""
+def perform(callers_source: str, parcel: Parcel, work: Callable[[Match, Tick], Any]) -> Any:
+    """Do one task in a worker."""
+    if callers_source != source.DIGEST:
+        raise ValueError(OTHER_SOURCE)
+    match = parcel.unpack()
+    return work(match, _tick(match, _report))
+
+
+OTHER_SOURCE = (
+    "a worker runs another source of gym-graphfeedback than this process does; install the same "
+    "everywhere, and restart whichever began before the change"
+)
+_played: Any = None  # in a local worker, the count of trials that it shares with the caller
+
+
+def _tick(match: Match, advance: Callable[[float], None]) -> Tick:
+    horizon = match.scenario.world["horizon"]
+    return lambda rounds: advance(rounds / horizon)
+
+
+def _report(trials: float) -> None:
+    if _played is not None:
+        with _played.get_lock():
+            _played.get_obj().value += trials
+
+
+def _start_worker(parent: int, played: Any) -> None:
+    """Leave Ctrl-C to the caller, and end when the caller is killed outright."""
+    global _played
+    _played = played
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
         while os.getppid() == parent:
