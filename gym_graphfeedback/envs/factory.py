@@ -32,7 +32,7 @@ class Survey(NamedTuple):
 
 
 class EnvFactory:
-    """Builds an env that is given as an id, ``"module:Id-v0"``, ``"module:function"`` or a function.
+    """Builds an env given as an id, ``"module:Id-v0"``, ``"module:function"`` or a function.
 
     Attributes:
         text: How the command line would name it, if it can.

@@ -14,7 +14,7 @@ from filelock import FileLock
 
 from gym_graphfeedback.cli import main
 from gym_graphfeedback.experiments import compare, load_results
-from gym_graphfeedback.experiments.run import workers
+from gym_graphfeedback.experiments.run import evidence, runner, source
 
 SMALL = {"horizon": 10, "trials": 50}
 
@@ -26,7 +26,17 @@ def contents(folder):
 def assert_same(first, second):
     pd.testing.assert_frame_equal(first.to_frame(), second.to_frame(), check_exact=True)
     pd.testing.assert_frame_equal(first.curves, second.curves, check_exact=True)
-    pd.testing.assert_frame_equal(first.summary(), second.summary(), check_exact=True)
+    pd.testing.assert_frame_equal(first.arms(), second.arms(), check_exact=True)
+    untimed = [results.summary().drop(columns="seconds") for results in (first, second)]
+    pd.testing.assert_frame_equal(*untimed, check_exact=True)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def untouched_source():
+    """An edit to the checkout while the tests run would only cause replays."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(source, "is_certain", lambda: True)
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -42,13 +52,14 @@ def out(original, tmp_path):
 
 @pytest.fixture
 def played(monkeypatch):
-    chunks, play = [], workers.play_chunk
+    chunks, play = [], runner.play_chunk
 
-    def record(match, seed, trials):
+    def record(match, seed, trials, tick):
         chunks.append((match.entrant.label, trials))
-        return play(match, seed, trials)
+        return play(match, seed, trials, tick)
 
-    monkeypatch.setattr(workers, "play_chunk", record)
+    monkeypatch.setattr(runner, "play_chunk", record)
+    monkeypatch.setattr(evidence, "play_chunk", record)
     return chunks
 
 
@@ -56,6 +67,7 @@ def test_results_load_back_exactly_without_the_chunks(original, out):
     assert {file.name for file in out.glob("[!.]*.*")} == {
         *("experiment.json", "summary.csv", "summary.md", "summary.tex", "curves.csv"),
         *("final_regrets.csv", "regret.png", "regret.pdf", "report.html"),
+        *("arms.csv", "experiment.toml"),
     }
     shutil.rmtree(out / "chunks")
     assert_same(load_results(out), original[0])
@@ -72,11 +84,18 @@ def test_a_version_1_folder_opens_whole():
     assert len(results.plot().axes) == 2 and len(results.plot_sweep().axes) == 1
 
 
-@pytest.mark.filterwarnings("ignore:.*other package versions")
 def test_a_version_1_folder_can_be_extended(tmp_path, played):
     folder = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "out")
-    compare(["ts-n", "ucb-n", "random"], sweep={"n_arms": [3, 4]}, horizon=6, trials=4, out=folder)
-    assert played == [("random", range(4))] * 2
+    settings = {"sweep": {"n_arms": [3, 4]}, "horizon": 6, "out": folder}
+    before = load_results(folder).final_regrets
+    compare(["ts-n", "ucb-n", "random"], trials=4, **settings)
+    replayed = [("ts-n", range(4)), ("ucb-n", range(4))] * 2
+    assert played == replayed + [("random", range(4))] * 2
+    after = load_results(folder)
+    assert all(after.final_regrets[key].tolist() == old.tolist() for key, old in before.items())
+    assert after.summary()["mean_reward"].isna().tolist() == [True, True, False] * 2
+    grown = compare(["ts-n", "ucb-n", "random"], trials=30, **settings)
+    assert_same(grown, compare(["ts-n", "ucb-n", "random"], trials=30, **settings | {"out": None}))
 
 
 def test_more_agents_and_trials_reuse_what_is_there(out, played):
@@ -166,8 +185,8 @@ def test_loading_refuses_what_it_cannot_vouch_for(out, tmp_path):
     (out / "final_regrets.csv").write_text("".join(rows[:-1]))
     with pytest.raises(ValueError, match="unfinished or damaged"):
         load_results(out)
-    (out / "experiment.json").write_text(json.dumps({"format_version": 2}))
-    with pytest.raises(ValueError, match="version 2.*upgrade"):
+    (out / "experiment.json").write_text(json.dumps({"format_version": 3}))
+    with pytest.raises(ValueError, match="version 3.*upgrade"):
         load_results(out)
 
 

@@ -89,7 +89,7 @@ def has_ended(process):
 
 
 def assert_equal_files(out, client_folder):
-    for name in ("summary.csv", "curves.csv", "final_regrets.csv"):
+    for name in ("summary.md", "arms.csv", "curves.csv", "final_regrets.csv"):
         assert (out / name).read_bytes() == (client_folder / "unbroken" / name).read_bytes()
 
 

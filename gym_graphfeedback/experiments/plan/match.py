@@ -2,8 +2,8 @@
 
 import copy
 import inspect
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -41,11 +41,15 @@ class Match:
 
     @property
     def is_handed_graph(self) -> bool:
-        return (
-            self.entrant.needs_graph != "never"
-            and self.scenario.problem.fixed_graph is not None
-            and "graph" in self.entrant.parameters
-        )
+        known = self.scenario.problem.fixed_graph is not None or self.has_graph_per_trial
+        return self.entrant.needs_graph != "never" and "graph" in self.entrant.parameters and known
+
+    @property
+    def has_graph_per_trial(self) -> bool:
+        """Whether the agent needs one graph in advance, and each trial has one of its own."""
+        traits = self.scenario.problem.traits
+        drawn_once = "graph-per-trial" in traits and "changing-graph" not in traits
+        return self.entrant.needs_graph == "fixed" and self.scenario.stock and drawn_once
 
     @property
     def reveal(self) -> str:
@@ -60,39 +64,47 @@ class Match:
         """
         entrant = self.entrant
         refusal, caveat = judge(entrant.factory, self.scenario.problem.traits, entrant.params)
-        if obstacle := self._graph_obstacle() or self._missing_argument() or refusal:
+        if obstacle := self._missing_fact() or refusal or self._graph_obstacle():
             raise ValueError(obstacle)
         if not entrant.is_ours:
             return {}, caveat  # a fault in a user's code is reported with its traceback, by the run
         return getattr(self.agent([0]), "tuning", {}), caveat
 
-    def agent(self, seeds: list[int]) -> Any:
+    def agent(self, seeds: Sequence[int], first_env_seed: int = 0) -> Any:
         """A batched agent for one trial per seed."""
-        factory, arguments = self.entrant.factory, self.arguments()
-        seeded = "seed" in self.entrant.parameters
-        if "n_trials" not in self.entrant.parameters:
-            return _OnePerTrial(
-                [factory(**arguments, **({"seed": seed} if seeded else {})) for seed in seeds]
-            )
-        return factory(**arguments, n_trials=len(seeds), **({"seed": seeds[0]} if seeded else {}))
+        arguments, batched = self.arguments(), "n_trials" in self.entrant.parameters
+        if self.has_graph_per_trial and self.is_handed_graph:
+            problem, agents = self.scenario.problem, []
+            for i, seed in enumerate(seeds):
+                own = replace(problem, fixed_graph=problem.graph_at(first_env_seed + i, 0))
+                agents.append(self._build(arguments | {"graph": own.adjacency()}, seed, 1))
+            return _OnePerTrial(agents, batched)
+        if batched:
+            return self._build(arguments, seeds[0], len(seeds))
+        return _OnePerTrial([self._build(arguments, seed, 1) for seed in seeds], batched)
 
     def arguments(self) -> dict[str, Any]:
         """The facts that the constructor asks for, and the entrant's own parameters."""
         problem, wanted = self.scenario.problem, self.entrant.parameters
         offered = {name: copy.copy(fact) for name, fact in problem.facts.items() if name in wanted}
-        if self.is_handed_graph:
+        if self.is_handed_graph and not self.has_graph_per_trial:
             offered["graph"] = problem.adjacency()
         return offered | dict(self.entrant.params)
 
+    def _build(self, arguments: Mapping[str, Any], seed: int, n_trials: int) -> Any:
+        given = {"seed": seed, "n_trials": n_trials}
+        wanted = {name: value for name, value in given.items() if name in self.entrant.parameters}
+        return self.entrant.factory(**arguments, **wanted)
+
     def _graph_obstacle(self) -> str | None:
         problem = self.scenario.problem
-        hidden = self.reveal not in problem.reveals
-        if self.entrant.needs_graph == "fixed" and problem.fixed_graph is None and not hidden:
+        unfixed = problem.fixed_graph is None and not self.has_graph_per_trial
+        if self.entrant.needs_graph == "fixed" and unfixed:
             return (
                 "it needs one fixed graph, but the graph changes or is not declared; "
                 "use one graph and edge_prob 1"
             )
-        if hidden:
+        if self.reveal not in problem.reveals:
             return (
                 f"it needs each round's graph, but {problem.why_hidden}; use a graph-blind agent, "
                 "or a fixed graph with an agent that takes graph="
@@ -101,7 +113,7 @@ class Match:
             return self.scenario.cannot_reveal(self.reveal)
         return None
 
-    def _missing_argument(self) -> str | None:
+    def _missing_fact(self) -> str | None:
         supplied = {*self.scenario.problem.facts, *self.entrant.params, "seed", "n_trials"}
         for name, parameter in self.entrant.parameters.items():
             if parameter.default is not inspect.Parameter.empty or name in supplied:
@@ -117,20 +129,22 @@ class Match:
 
 
 class _OnePerTrial:
-    """Presents separate single-trial agents as one batched agent."""
+    """Presents separate agents as one batched agent. ``batched`` ones have a batch of one."""
 
-    def __init__(self, agents: list[Any]):
-        self._agents = agents
+    def __init__(self, agents: list[Any], batched: bool):
+        self._batched = batched
+        self._lanes = [(a, slice(i, i + 1) if batched else i) for i, a in enumerate(agents)]
 
-    def select(self, obs: Mapping[str, np.ndarray]) -> list[Any]:
-        return [agent.select(_lane(obs, i)) for i, agent in enumerate(self._agents)]
+    def select(self, obs: Mapping[str, np.ndarray]) -> Any:
+        actions = [agent.select(_lane(obs, lane)) for agent, lane in self._lanes]
+        return np.concatenate(actions) if self._batched else actions
 
-    def update(self, actions: list[Any], obs: Mapping[str, np.ndarray]) -> None:
-        for i, agent in enumerate(self._agents):
-            agent.update(actions[i], _lane(obs, i))
+    def update(self, actions: Any, obs: Mapping[str, np.ndarray]) -> None:
+        for agent, lane in self._lanes:
+            agent.update(actions[lane], _lane(obs, lane))
 
 
-def _lane(obs: Mapping[str, Any], lane: int) -> dict[str, Any]:
+def _lane(obs: Mapping[str, Any], lane: int | slice) -> dict[str, Any]:
     return {
         key: _lane(value, lane) if type(value) is dict else value[lane]
         for key, value in obs.items()

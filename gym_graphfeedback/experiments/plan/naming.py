@@ -92,7 +92,9 @@ def _from_object(agent: Any) -> Entrant:
         entrant = Entrant(own_name if isinstance(own_name, str) else agent.__name__, agent)
         return replace(entrant, text=entrant.name)
     if isinstance(agent, Policy):
-        return Entrant(agent.name, PolicyAgent, {"policy": agent}, shown=agent.needs_graph)
+        return Entrant(
+            agent.name, PolicyAgent, {"policy": agent}, shown=getattr(agent, "needs_graph", None)
+        )
     if hasattr(agent, "policy") and hasattr(agent, "learn"):  # a stable-baselines3 model
         from gym_graphfeedback.rl.model_file import model_parameters
 

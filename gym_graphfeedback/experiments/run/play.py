@@ -31,10 +31,10 @@ def _step_through(match: Match, seed: int, trials: range, tick: Tick) -> Tally:
     regret, reward = np.zeros((2, lanes))
     plays, seen = np.zeros(problem.n_arms, np.int64), np.zeros((lanes, problem.n_arms))
     worse = 0
-    first_seed = first_agent_seed(seed)
+    agent_seed, env_seed = first_agent_seed(seed), first_env_seed(seed) + trials.start
     with closing(match.scenario.make_vec(lanes, match.reveal)) as env:
-        obs, _ = env.reset(seed=first_env_seed(seed) + trials.start)
-        agent = match.agent([(first_seed + trial) % 2**32 for trial in trials])
+        obs, _ = env.reset(seed=env_seed)
+        agent = match.agent([(agent_seed + trial) % 2**32 for trial in trials], env_seed)
         for point, steps in enumerate(np.diff(rounds, prepend=0).tolist()):
             for _ in range(steps):
                 actions = agent.select(obs)
