@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from graphfeedback_agents.settings import judge
 
+from graphfeedback_agents.settings import judge
 from gym_graphfeedback.experiments.plan.entrant import Entrant
 from gym_graphfeedback.experiments.plan.scenario import Scenario
 from gym_graphfeedback.experiments.plan.values import digest, is_constant, plain
