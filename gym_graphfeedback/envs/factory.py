@@ -207,12 +207,17 @@ def _resolve(text: str) -> EnvSpec | Callable[..., Any]:
     for id in (name, f"{name}-v{find_highest_version(namespace or None, bare)}"):
         if id in gym.registry:
             return gym.registry[id]
-    known = [id for id, spec in gym.registry.items() if "gymnasium." not in str(spec.entry_point)]
+    known = [id for id, spec in gym.registry.items() if not is_gymnasiums(spec)]
     known += dir(module) if module_name else []
     raise ValueError(
         f"unknown env {text!r}{did_you_mean(name, known)}; give module:function or a registered "
         f"id, such as {DEFAULT_ENV}"
     )
+
+
+def is_gymnasiums(spec: EnvSpec) -> bool:
+    """Whether the id came with Gymnasium."""
+    return getattr(spec.entry_point, "__module__", str(spec.entry_point)).startswith("gymnasium.")
 
 
 def import_users(module_name: str, what: str) -> Any:

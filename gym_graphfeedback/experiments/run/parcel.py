@@ -22,6 +22,7 @@ from uuid import uuid4
 import cloudpickle
 import gymnasium as gym
 
+from gym_graphfeedback.envs.factory import is_gymnasiums
 from gym_graphfeedback.experiments.plan.match import Match
 from gym_graphfeedback.experiments.plan.modules import users_modules
 from gym_graphfeedback.experiments.run.sent_modules import Source, install_sources, read_sources
@@ -142,6 +143,6 @@ def _users_specs(users: dict[str, ModuleType]) -> dict[str, Any]:
             s, entry_point=given(s.entry_point), vector_entry_point=given(s.vector_entry_point)
         )
         for id, s in gym.registry.items()
-        if not str(s.entry_point).startswith("gymnasium.")
+        if not is_gymnasiums(s)
     }
     return {id: spec for id, spec in specs.items() if _pickled(spec, {})[0]}

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import contextmanager
 from itertools import islice
+from multiprocessing import Pipe
 from typing import Any, NamedTuple
 
 import loky
@@ -18,6 +19,11 @@ from gym_graphfeedback.experiments.run.parcel import Parcel, packer
 from gym_graphfeedback.experiments.run.tally import Tick
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+OTHER_SOURCE = (
+    "a worker runs another source of gym-graphfeedback than this process does; install the same "
+    "everywhere, and restart whichever began before the change"
+)
+_reporter: Any = None  # in a local worker, its end of the pipe to the caller
 
 
 class Task(NamedTuple):
@@ -40,16 +46,16 @@ def in_this_process(
 @contextmanager
 def local_processes(jobs: int) -> Iterator[Workers]:
     """New ones for each call, so that none holds on to what it imported earlier."""
-    played = loky.backend.get_context().Value("d", 0.0)
+    reports, reporter = Pipe(duplex=False)
     threads = str(max(loky.cpu_count() // jobs, 1))
     limits = {name: threads for name in _THREAD_LIMITS if name not in os.environ}
     pool = loky.ProcessPoolExecutor(
-        jobs, initializer=_start_worker, initargs=(os.getpid(), played), env=limits
+        jobs, initializer=_start_worker, initargs=(os.getpid(), reporter), env=limits
     )
     pack = packer()
 
     def run(tasks: Iterable[Task], advance: Callable[[float], None]) -> Iterator[tuple[Task, Any]]:
-        waiting, reported = iter(tasks), played.get_obj().value
+        waiting = iter(tasks)
         running: dict[Any, Task] = {}
         while True:
             for task in islice(waiting, 2 * jobs - len(running)):
@@ -57,9 +63,8 @@ def local_processes(jobs: int) -> Iterator[Workers]:
             if not running:
                 return
             finished, _ = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
-            total = played.get_obj().value  # without the lock, which a dead worker might hold
-            advance(total - reported)
-            reported = total
+            while reports.poll():
+                advance(reports.recv())
             for future in finished:
                 yield running.pop(future), future.result()
 
@@ -69,6 +74,8 @@ def local_processes(jobs: int) -> Iterator[Workers]:
         raise OSError("a worker process died, perhaps for lack of memory") from error
     finally:
         pool.shutdown(kill_workers=True)
+        reports.close()
+        reporter.close()
 
 
 def perform(callers_source: str, parcel: Parcel, work: Callable[[Match, Tick], Any]) -> Any:
@@ -76,14 +83,8 @@ def perform(callers_source: str, parcel: Parcel, work: Callable[[Match, Tick], A
     if callers_source != source.DIGEST:
         raise ValueError(OTHER_SOURCE)
     match = parcel.unpack()
-    return work(match, _tick(match, _report))
-
-
-OTHER_SOURCE = (
-    "a worker runs another source of gym-graphfeedback than this process does; install the same "
-    "everywhere, and restart whichever began before the change"
-)
-_played: Any = None  # in a local worker, the count of trials that it shares with the caller
+    with _reports() as advance:
+        return work(match, _tick(match, advance))
 
 
 def _tick(match: Match, advance: Callable[[float], None]) -> Tick:
@@ -91,16 +92,26 @@ def _tick(match: Match, advance: Callable[[float], None]) -> Tick:
     return lambda rounds: advance(rounds / horizon)
 
 
-def _report(trials: float) -> None:
-    if _played is not None:
-        with _played.get_lock():
-            _played.get_obj().value += trials
+@contextmanager
+def _reports() -> Iterator[Callable[[float], None]]:
+    """Tells the caller of a local worker how many trials were played, a few times a second."""
+    untold, told_at = 0.0, time.monotonic()
+
+    def advance(trials: float, pause: float = 0.1) -> None:
+        nonlocal untold, told_at
+        untold += trials
+        if _reporter is not None and time.monotonic() >= told_at + pause:
+            _reporter.send(untold)  # so short that the workers' messages cannot mix
+            untold, told_at = 0.0, time.monotonic()
+
+    yield advance
+    advance(0, pause=0)
 
 
-def _start_worker(parent: int, played: Any) -> None:
+def _start_worker(parent: int, reporter: Any) -> None:
     """Leave Ctrl-C to the caller, and end when the caller is killed outright."""
-    global _played
-    _played = played
+    global _reporter
+    _reporter = reporter
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
