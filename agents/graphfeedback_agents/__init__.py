@@ -1,45 +1,74 @@
 """Standalone agents for bandits with graph feedback. They need only NumPy and SciPy."""
 
-from graphfeedback_agents.adversarial import ELP, Exp3DOM, Exp3G, Exp3IX, Exp3SET, ExpBan
+from graphfeedback_agents.adversarial import (
+    ELP,
+    FTRLBOBW,
+    Exp3DOM,
+    Exp3G,
+    Exp3IX,
+    Exp3Res,
+    Exp3SET,
+    Exp3WIX,
+    ExpBan,
+)
 from graphfeedback_agents.base import Agent
+from graphfeedback_agents.baseline import TS, UCB1, Exp3, Hedge, TsallisINF
 from graphfeedback_agents.blind import TSN, TSU, UCBN, Cohen, Greedy, Random
+from graphfeedback_agents.changing import DTSN, SWUCBN
+from graphfeedback_agents.contextual import LinTSN, LinUCBN, SquareCBG
 from graphfeedback_agents.heuristic import KGN, TSPricing
 from graphfeedback_agents.informed import (
     IDSLP,
     IDSN,
     IDSNLP,
     UCBLP,
+    UCBNE,
     GreedyLP,
     TSDom,
     TSMaxN,
     UCBMaxN,
 )
-from graphfeedback_agents.registry import AGENTS, make_agent
+from graphfeedback_agents.registry import AGENTS, load_agent, make_agent
 
 __all__ = [
     "AGENTS",
+    "DTSN",
     "ELP",
+    "FTRLBOBW",
     "IDSLP",
     "IDSN",
     "IDSNLP",
     "KGN",
+    "SWUCBN",
+    "TS",
     "TSN",
     "TSU",
+    "UCB1",
     "UCBLP",
     "UCBN",
+    "UCBNE",
     "Agent",
     "Cohen",
+    "Exp3",
     "Exp3DOM",
     "Exp3G",
     "Exp3IX",
+    "Exp3Res",
     "Exp3SET",
+    "Exp3WIX",
     "ExpBan",
     "Greedy",
     "GreedyLP",
+    "Hedge",
+    "LinTSN",
+    "LinUCBN",
     "Random",
+    "SquareCBG",
     "TSDom",
     "TSMaxN",
     "TSPricing",
+    "TsallisINF",
     "UCBMaxN",
+    "load_agent",
     "make_agent",
 ]

@@ -7,7 +7,15 @@ from numbers import Integral
 from types import MappingProxyType
 from typing import Any
 
-from graphfeedback_agents import adversarial, blind, heuristic, informed
+from graphfeedback_agents import (
+    adversarial,
+    baseline,
+    blind,
+    changing,
+    contextual,
+    heuristic,
+    informed,
+)
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import check_horizon
 from graphfeedback_agents.live import agent_file
@@ -15,7 +23,7 @@ from graphfeedback_agents.live import agent_file
 AGENTS: Mapping[str, type[Agent]] = MappingProxyType(
     {
         getattr(family, name).name: getattr(family, name)
-        for family in (blind, heuristic, informed, adversarial)
+        for family in (blind, heuristic, informed, adversarial, changing, contextual, baseline)
         for name in family.__all__
     }
 )

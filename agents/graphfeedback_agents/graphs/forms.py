@@ -26,6 +26,10 @@ class DenseGraphs:
         """Column ``arms`` of G: the arms that reveal each trial's arm."""
         return self._stack[np.arange(len(self._stack)), :, arms]
 
+    def dense(self) -> np.ndarray:
+        """The matrices, as graphs × arms × arms."""
+        return self._stack
+
     def arcs(self, trial: int) -> tuple[np.ndarray, ...]:
         """The tails and the heads of one trial's arcs."""
         return self._stack[trial % len(self._stack)].nonzero()
@@ -60,6 +64,9 @@ class SparseGraph:
 
     def revealers_of(self, arms: np.ndarray) -> np.ndarray:
         return self._columns[arms].toarray()
+
+    def dense(self) -> np.ndarray:
+        return self._rows.toarray()[None]
 
     def arcs(self, trial: int) -> tuple[np.ndarray, ...]:
         return self._rows.nonzero()

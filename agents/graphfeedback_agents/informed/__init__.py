@@ -8,5 +8,16 @@ from graphfeedback_agents.informed.ts_dom import TSDom
 from graphfeedback_agents.informed.ts_maxn import TSMaxN
 from graphfeedback_agents.informed.ucb_lp import UCBLP
 from graphfeedback_agents.informed.ucb_maxn import UCBMaxN
+from graphfeedback_agents.informed.ucb_ne import UCBNE
 
-__all__ = ["TSDom", "TSMaxN", "UCBMaxN", "IDSN", "IDSNLP", "IDSLP", "GreedyLP", "UCBLP"]  # noqa: RUF022
+__all__ = [  # noqa: RUF022
+    "TSDom",
+    "TSMaxN",
+    "UCBMaxN",
+    "UCBNE",
+    "IDSN",
+    "IDSNLP",
+    "IDSLP",
+    "GreedyLP",
+    "UCBLP",
+]
