@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--algo", choices=ALGORITHMS, default="ppo", help="default: %(default)s")
     add("--out", type=Path, required=True, metavar="MODEL.zip", help="the curve goes beside it")
     add("--overwrite", action="store_true", help="replace an existing model")
-    add("--steps", type=int, metavar="N", help="rounds of experience (default: set by --algo)")
+    add("--steps", type=int, metavar="N", help="rounds of experience (default: by the recipe)")
     add("--seed", type=int, default=0, metavar="S", help="default: %(default)s")
     add(
         "--signal",
@@ -26,10 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--observations",
-        choices=("statistics", "raw"),
-        help="default: per-arm statistics, or raw for recurrent-ppo",
+        choices=("statistics", "graph", "raw"),
+        help="per-arm statistics (the default, but raw for recurrent-ppo); graph adds which arms "
+        "reveal which, for one model that plays any graph",
     )
-    add_env_options(parser)
+    add_env_options(parser, without=("means_in_info",))
 
 
 def run(args: argparse.Namespace) -> None:

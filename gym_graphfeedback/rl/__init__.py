@@ -9,8 +9,9 @@ except ModuleNotFoundError as error:
     ) from error
 
 from gym_graphfeedback.rl.agent import ModelAgent
+from gym_graphfeedback.rl.graph_policy import GraphPolicy
 from gym_graphfeedback.rl.policies import ArmPolicy, ArmQPolicy
 from gym_graphfeedback.rl.training import train
 from gym_graphfeedback.rl.vec_env import NativeVecEnv
 
-__all__ = ["ArmPolicy", "ArmQPolicy", "ModelAgent", "NativeVecEnv", "train"]
+__all__ = ["ArmPolicy", "ArmQPolicy", "GraphPolicy", "ModelAgent", "NativeVecEnv", "train"]

@@ -6,24 +6,27 @@ import numpy as np
 import torch
 from gymnasium import spaces
 from sb3_contrib.common.recurrent.policies import RecurrentActorCriticPolicy
-from stable_baselines3.common.policies import ActorCriticPolicy, BasePolicy
+from stable_baselines3.common.base_class import BaseAlgorithm
+from stable_baselines3.common.utils import obs_as_tensor
 from stable_baselines3.dqn.policies import DQNPolicy
 
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation, check_count, check_positive
-from graphfeedback_agents.choice import random_argmax, random_draw
+from graphfeedback_agents.choice import highest, normalised, random_draw, restricted
 from gym_graphfeedback.checks import one_of
+from gym_graphfeedback.envs.problem import REVEALS
 from gym_graphfeedback.envs.rules import feedback_spaces
-from gym_graphfeedback.rl.model_file import Model, load_policy
-from gym_graphfeedback.rl.policies import ArmPolicy, ArmQPolicy
-from gym_graphfeedback.wrappers.history import ArmHistory
+from gym_graphfeedback.rl.inputs import extra_spaces, inputs_of
+from gym_graphfeedback.rl.model_file import Model, load_model
+from gym_graphfeedback.rl.scaling import Normalize, scaler
+from gym_graphfeedback.wrappers.history import has_unit_means, others
 
 
 class ModelAgent(Agent):
     """Play a trained PPO, A2C, DQN or RecurrentPPO model on the env's raw observations.
 
     The model's observation space tells what it was trained on: raw observations or those of
-    ``ArmStatistics``, flattened or not. The agent makes the same ones.
+    ``ArmStatistics`` or ``GraphStatistics``, flattened or not. The agent makes the same ones.
 
     Args:
         model: A path, the bytes of a model file, or a model in memory, whose weights are copied.
@@ -31,9 +34,14 @@ class ModelAgent(Agent):
         horizon: Rounds per trial.
         reward_std: Set only for Gaussian rewards, which need a model that was trained on them.
         deterministic: Play the likeliest arm instead of sampling. DQN always plays its best arm.
+        normalize: The ``VecNormalize`` of training, or the file that it saved; a model in memory
+            brings its own. ``False`` says that observations were not rescaled.
+        needs_graph: The ``reveal`` that the model is to play with.
+        observation_space: That of the env, if it is not the one that the model was trained on.
     """
 
     name = "model"
+    bounded_rewards = False  # it depends on the model
 
     def __init__(
         self,
@@ -45,89 +53,86 @@ class ModelAgent(Agent):
         n_trials: int | None = None,
         reward_std: float | None = None,
         deterministic: bool = False,
+        normalize: Normalize = None,
+        needs_graph: str = "never",
+        observation_space: spaces.Dict | None = None,
     ):
         one_of("deterministic", deterministic, (False, True))
+        one_of("needs_graph", needs_graph, REVEALS)
         self.horizon, self.deterministic = check_count("horizon", horizon), deterministic
         self.reward_std = None if reward_std is None else check_positive("reward_std", reward_std)
-        self.bounded_rewards = reward_std is None
+        saved = load_model(model)
+        self._policy = saved.policy
+        self._raw = observation_space or spaces.Dict(
+            feedback_spaces(check_count("n_arms", n_arms), bounded=reward_std is None)
+            | extra_spaces(saved.policy.observation_space)
+        )
+        self._inputs = inputs_of(saved.policy, self._raw, needs_graph)
+        if normalize is None and isinstance(model, BaseAlgorithm):
+            normalize = model.get_vec_normalize_env()
+        self._scale = scaler(saved, normalize)
+        self.bounded_rewards = (
+            has_unit_means(self._raw.spaces) and "weights" not in self._raw.spaces
+        )
         super().__init__(n_arms, seed=seed, n_trials=n_trials)
-        self._policy = load_policy(model)
-        self._summarised, self._flat = _inputs(self._policy, self.n_arms, self.bounded_rewards)
 
     def reset(self) -> None:
         super().reset()
         blank = np.zeros(self._shape, np.float32)
         self._last_round = {"mask": blank, "rewards": blank}
-        self._history = ArmHistory(self._shape, self.horizon, self.bounded_rewards)
+        history = self._inputs.history
+        self._history = history and history(self._raw, self._shape[0], self.horizon)
         self._memory: Any = None
         self._next_memory: Any = None
 
+    def save(self, path: Any) -> None:
+        raise TypeError("a model's agent cannot be saved without pickle; save the model itself")
+
     def _select(self, obs: Observation | None) -> np.ndarray:
-        with torch.no_grad():
-            scores = self._scores(self._observation()).numpy()
-        if self.deterministic or isinstance(self._policy, DQNPolicy):
-            return random_argmax(scores, self._rng)
-        return random_draw(scores, self._rng)
+        scores = self._scores(obs)
+        if self._plays_its_best:
+            return self._best(scores)
+        return random_draw(restricted(scores, self._available), self._rng)
+
+    def _probabilities(self, obs: Observation | None) -> np.ndarray:
+        scores = self._scores(obs).astype(float)
+        return normalised(highest(scores, self._available) if self._plays_its_best else scores)
 
     def _learn(
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
     ) -> None:
-        self._last_round = {"mask": mask.astype(np.float32), "rewards": rewards.astype(np.float32)}
-        self._history.add(actions, self._last_round)
-        self._memory = self._next_memory
+        seen = {"mask": mask.astype(np.float32), "rewards": rewards.astype(np.float32)}
+        seen |= self._extras(obs)
+        if self._history:
+            self._history.add(actions, seen)
+        self._last_round, self._memory = seen, self._next_memory
 
-    def _observation(self) -> Any:
-        parts = self._last_round
-        if self._summarised:
-            parts = self._history.summary(parts)
-        if self._flat:
-            return torch.from_numpy(np.hstack([parts[key] for key in sorted(parts)]))
-        return {key: torch.from_numpy(value) for key, value in parts.items()}
+    @property
+    def _plays_its_best(self) -> bool:
+        return self.deterministic or isinstance(self._policy, DQNPolicy)
 
-    def _scores(self, obs: Any) -> torch.Tensor:
+    def _extras(self, obs: Observation | None) -> dict[str, np.ndarray]:
+        parts = others(obs or {})
+        return parts if self.n_trials else {key: np.array([part]) for key, part in parts.items()}
+
+    def _observation(self, obs: Observation | None) -> Any:
+        parts = self._last_round | self._extras(obs)
+        picked = self._inputs.pick(self._history.summary(parts) if self._history else parts)
+        return obs_as_tensor(self._scale(picked) if self._scale else picked, self._policy.device)
+
+    @torch.no_grad()
+    def _scores(self, obs: Observation | None) -> np.ndarray:
         """Each arm's probability, or its Q-value."""
         policy: Any = self._policy
+        seen = self._observation(obs)
         if isinstance(policy, DQNPolicy):
-            return policy.q_net(obs)
+            return policy.q_net(seen).numpy()
         if not isinstance(policy, RecurrentActorCriticPolicy):
-            return policy.get_distribution(obs).distribution.probs
+            return policy.get_distribution(seen).distribution.probs.numpy()
         layers, _, width = policy.lstm_hidden_state_shape
         memory = self._memory or (torch.zeros(layers, self._shape[0], width),) * 2
         choice: Any
         choice, self._next_memory = policy.get_distribution(
-            obs, memory, torch.zeros(self._shape[0])
+            seen, memory, torch.zeros(self._shape[0])
         )
-        return choice.distribution.probs
-
-
-def _inputs(policy: BasePolicy, n_arms: int, bounded: bool) -> tuple[bool, bool]:
-    """Whether the policy takes arm statistics, and whether flattened. Refuses a misfit."""
-    if not isinstance(policy, ActorCriticPolicy | DQNPolicy):
-        raise ValueError(
-            f"model must be a PPO, A2C, DQN or RecurrentPPO; got a {type(policy).__name__}"
-        )
-    if not isinstance(policy.action_space, spaces.Discrete):
-        raise ValueError(f"the model must choose an arm; its actions are {policy.action_space}")
-    trained_arms = int(policy.action_space.n)
-    for trained_bounded in (True, False):
-        raw = spaces.Dict(feedback_spaces(trained_arms, trained_bounded))
-        for summarised, space in ((False, raw), (True, ArmHistory.space(raw))):
-            flat = policy.observation_space == spaces.flatten_space(space)
-            if not flat and policy.observation_space != space:
-                continue
-            if trained_bounded != bounded:
-                kinds = {True: "rewards in [0, 1]", False: "Gaussian rewards"}
-                raise ValueError(
-                    f"the model was trained on {kinds[trained_bounded]}, "
-                    f"but the env has {kinds[bounded]}"
-                )
-            if trained_arms != n_arms and not isinstance(policy, ArmPolicy | ArmQPolicy):
-                raise ValueError(
-                    f"the model was trained on {trained_arms} arms, but the env has {n_arms}; "
-                    "only ArmPolicy and ArmQPolicy fit any number"
-                )
-            return summarised, flat
-    raise ValueError(
-        "the model must be trained on this package's raw observations or on ArmStatistics, with "
-        f"reveal='never'; it observes {policy.observation_space}"
-    )
+        return choice.distribution.probs.numpy()

@@ -1,35 +1,55 @@
 """The learning curve: the regret of the trials played during training."""
 
 from collections.abc import Callable
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
+import numpy as np
 import pandas as pd
+from gymnasium.vector import VectorEnv, VectorWrapper
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogFormatter
 from stable_baselines3.common.callbacks import BaseCallback
 
+Report = Callable[[int, int, float | None], None]
 
-class LearningCurve(BaseCallback):
-    """Records each batch of finished trials, and reports progress after each rollout."""
 
-    def __init__(self, steps: int, progress: Callable[[int, int, float | None], None] | None):
-        super().__init__()
-        self._steps, self._progress = steps, progress
+class LearningCurve(VectorWrapper):
+    """Records the regret of each batch of finished trials."""
+
+    def __init__(self, env: VectorEnv):
+        super().__init__(env)
+        self._steps, self._regret = 0, np.zeros(self.num_envs)
         self._rows: list[tuple[int, float, float]] = []
+
+    @property
+    def latest(self) -> float | None:
+        return self._rows[-1][1] if self._rows else None
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame(self._rows, columns=["steps", "mean_regret", "stderr"])
 
+    def step(self, actions: Any) -> Any:
+        *_, terminated, truncated, info = outcome = self.env.step(actions)
+        self._steps += self.num_envs
+        self._regret += info["regret"]
+        if terminated[0] or truncated[0]:  # all lanes end together
+            regret, self._regret = pd.Series(self._regret), np.zeros(self.num_envs)
+            self._rows.append((self._steps, regret.mean(), regret.sem()))
+        return outcome
+
+
+class Progress(BaseCallback):
+    """Reports after each rollout."""
+
+    def __init__(self, report: Report, steps: int, curve: LearningCurve):
+        super().__init__()
+        self._report, self._steps, self._curve = report, steps, curve
+
     def _on_step(self) -> bool:
-        if self.locals["dones"][0]:  # all lanes end together
-            regret = pd.Series([info["cumulative_regret"] for info in self.locals["infos"]])
-            self._rows.append((self.num_timesteps, regret.mean(), regret.sem()))
         return True
 
     def _on_rollout_end(self) -> None:
-        if self._progress:
-            regret = self._rows[-1][1] if self._rows else None
-            self._progress(self.num_timesteps, max(self._steps, self.num_timesteps), regret)
+        self._report(self.num_timesteps, max(self._steps, self.num_timesteps), self._curve.latest)
 
 
 def plot_curve(curve: pd.DataFrame, file: BinaryIO) -> None:

@@ -4,7 +4,8 @@ Saved models name this module and its policy classes, and hold weights for these
 features. A different design needs a new class.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, ClassVar
 
 import torch
 from gymnasium import spaces
@@ -17,45 +18,58 @@ from torch import nn
 _LAYERS = [32, 32]
 
 
-class ArmPolicy(ActorCriticPolicy):
-    """An actor-critic policy for PPO and A2C on the observations of ``ArmStatistics``.
+class SharedPolicy(ActorCriticPolicy):
+    """An actor and a critic that each read the features of all arms, however many there are.
 
-    The actor scores each arm from its own statistics and those of its best rival. The critic
-    pools the arms. ``net_arch`` lists the hidden layers of both.
+    ``net_arch`` lists the hidden layers of both, or of each as ``{"pi": [...], "vf": [...]}``.
     """
 
     value_net: Any
+    _features_class: ClassVar[type[BaseFeaturesExtractor]]
+    _actor_class: ClassVar[Callable[..., nn.Module]]
+    _critic_class: ClassVar[Callable[..., nn.Module]]
 
     def __init__(self, *args: Any, **kwargs: Any):
-        super().__init__(*args, **_with_defaults(kwargs))
+        super().__init__(*args, **_with_defaults(kwargs, self._features_class))
 
     def _build(self, lr_schedule: Schedule) -> None:
         # The heads do all the work, so there is nothing to extract before them.
         self.net_arch, layers = [], self.net_arch
         self._build_mlp_extractor()
         self.net_arch = layers
-        self.action_net = _Scores(layers, self.activation_fn)
-        self.value_net = _Value(layers, self.activation_fn)
+        if not isinstance(layers, dict):
+            layers = {"pi": layers, "vf": layers}
+        if unknown := layers.keys() - {"pi", "vf"}:
+            raise ValueError(f"net_arch may have the keys 'pi' and 'vf'; got {min(unknown)!r}")
+        self.action_net = self._actor_class(layers.get("pi", []), self.activation_fn)
+        self.value_net = self._critic_class(layers.get("vf", []), self.activation_fn)
         self.optimizer = self.optimizer_class(
             self.parameters(), **{"lr": lr_schedule(1), **self.optimizer_kwargs}
         )
 
 
-class ArmQPolicy(DQNPolicy):
-    """``ArmPolicy`` for DQN: the pooled value plus each arm's advantage."""
-
-    def __init__(self, *args: Any, **kwargs: Any):
-        super().__init__(*args, **_with_defaults(kwargs))
-
-    def make_q_net(self) -> QNetwork:
-        network = super().make_q_net()
-        network.q_net = nn.Sequential(_Dueling(self.net_arch, self.activation_fn))
-        return network.to(self.device)
+def require_keys(space: spaces.Space, wrapper: str, *extra: str) -> None:
+    keys = space.keys() if isinstance(space, spaces.Dict) else ()
+    if not {"estimates", "uncertainty", "time_left", *extra} <= set(keys):
+        raise ValueError(
+            f"this policy needs an env wrapped in {wrapper} or Vector{wrapper}; "
+            f"got the observation space {space}"
+        )
 
 
-def _with_defaults(kwargs: dict[str, Any]) -> dict[str, Any]:
-    defaults = {"net_arch": _LAYERS, "activation_fn": nn.ReLU}
-    return defaults | {"features_extractor_class": _ArmFeatures} | kwargs
+def check_unscaled(*parts: torch.Tensor) -> None:
+    """Refuse negative deviations and chances, which would turn the weights into NaN."""
+    if any(part.min() < 0 for part in parts):
+        raise ValueError(
+            "this policy scales the statistics itself, but they have been rescaled, as by "
+            "a default VecNormalize; use VecNormalize(env, norm_obs=False), or leave it out"
+        )
+
+
+def _with_defaults(kwargs: dict[str, Any], features: type[BaseFeaturesExtractor]) -> dict[str, Any]:
+    defaults = {"activation_fn": nn.ReLU, "features_extractor_class": features}
+    layers = kwargs.get("net_arch")
+    return defaults | kwargs | {"net_arch": _LAYERS if layers is None else layers}
 
 
 class _ArmFeatures(BaseFeaturesExtractor):
@@ -64,16 +78,12 @@ class _ArmFeatures(BaseFeaturesExtractor):
     size = 8
 
     def __init__(self, observation_space: spaces.Space):
-        keys = observation_space.keys() if isinstance(observation_space, spaces.Dict) else ()
-        if not {"estimates", "uncertainty", "time_left"} <= set(keys):
-            raise ValueError(
-                "this policy needs an env wrapped in ArmStatistics or VectorArmStatistics; "
-                f"got the observation space {observation_space}"
-            )
+        require_keys(observation_space, "ArmStatistics")
         super().__init__(observation_space, self.size)
 
     def forward(self, obs: dict[str, torch.Tensor]) -> torch.Tensor:
         mean, spread = obs["estimates"], obs["uncertainty"]
+        check_unscaled(spread)
         leader = mean.argmax(1, keepdim=True)
         runner_up = mean.scatter(1, leader, -torch.inf).argmax(1, keepdim=True)
         rival = leader.expand_as(mean).scatter(1, leader, runner_up)
@@ -104,8 +114,9 @@ class _Scores(nn.Module):
 class _Value(nn.Module):
     def __init__(self, layers: Any, activation: type[nn.Module]):
         super().__init__()
-        self.arm = nn.Sequential(nn.Linear(_ArmFeatures.size, layers[0]), activation())
-        self.pooled = nn.Sequential(*create_mlp(layers[0], 1, layers[1:], activation))
+        self.arm = nn.Sequential(*create_mlp(_ArmFeatures.size, 0, layers[:1], activation))
+        width = layers[0] if layers else _ArmFeatures.size
+        self.pooled = nn.Sequential(*create_mlp(width, 1, layers[1:], activation))
 
     def forward(self, arms: torch.Tensor) -> torch.Tensor:
         return self.pooled(self.arm(arms).mean(dim=1))
@@ -119,3 +130,28 @@ class _Dueling(nn.Module):
     def forward(self, arms: torch.Tensor) -> torch.Tensor:
         scores = self.scores(arms)
         return self.value(arms) + scores - scores.amax(dim=1, keepdim=True)
+
+
+class ArmPolicy(SharedPolicy):
+    """An actor-critic policy for PPO and A2C on the observations of ``ArmStatistics``.
+
+    The actor scores each arm from its own statistics and those of its best rival. The critic
+    pools the arms.
+    """
+
+    _features_class = _ArmFeatures
+    _actor_class, _critic_class = _Scores, _Value
+
+
+class ArmQPolicy(DQNPolicy):
+    """``ArmPolicy`` for DQN: the pooled value plus each arm's advantage."""
+
+    def __init__(self, *args: Any, **kwargs: Any):
+        if isinstance(layers := kwargs.get("net_arch"), dict):
+            raise ValueError(f"net_arch must be a list, as DQN has one network; got {layers}")
+        super().__init__(*args, **_with_defaults(kwargs, _ArmFeatures))
+
+    def make_q_net(self) -> QNetwork:
+        network = super().make_q_net()
+        network.q_net = nn.Sequential(_Dueling(self.net_arch, self.activation_fn))
+        return network.to(self.device)

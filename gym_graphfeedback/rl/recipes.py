@@ -1,6 +1,7 @@
 """The settings with which ``train`` runs each algorithm."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sb3_contrib import RecurrentPPO
@@ -10,9 +11,11 @@ from stable_baselines3.common.policies import BasePolicy
 from stable_baselines3.common.utils import LinearSchedule
 from stable_baselines3.common.vec_env import VecEnv
 
+from gym_graphfeedback.checks import one_of
+from gym_graphfeedback.rl.graph_policy import GraphPolicy
 from gym_graphfeedback.rl.policies import ArmPolicy, ArmQPolicy
 
-LANES = 100
+_MAX_ROLLOUT_CELLS = 2**28
 
 
 @dataclass(frozen=True)
@@ -24,12 +27,29 @@ class Recipe:
     learning_rate: float = 3e-3
     steps: int = 2_000_000
     observations: str = "statistics"
+    lanes: int = 100
 
-    def build(self, env: VecEnv, observations: str, signal: str, seed: int) -> BaseAlgorithm:
-        # The policies that share a network across arms cannot read raw observations.
-        fits = observations == "statistics" or isinstance(self.policy, str)
+    def check_reveal(self, reveal: Any) -> None:
+        if reveal != "never" and (reveal, self.observations) != ("before", "graph"):
+            raise ValueError(
+                f"reveal must be 'never', or 'before' with observations='graph', as these policies "
+                f"read no other graph; got {reveal!r}"
+            )
+
+    def check_size(self, n_arms: int) -> None:
+        if self.observations != "graph":
+            return
+        most = math.isqrt(_MAX_ROLLOUT_CELLS // (self.lanes * self.settings["n_steps"]))
+        if n_arms > most:
+            raise ValueError(
+                f"training on graph observations is limited to {most} arms, as a rollout holds "
+                f"arms × arms numbers a step; the env has {n_arms:,}. A GraphPolicy that is "
+                "trained on small graphs also plays large ones"
+            )
+
+    def build(self, env: VecEnv, signal: str, seed: int) -> BaseAlgorithm:
         return self.algorithm(
-            self.policy if fits else "MultiInputPolicy",
+            self.policy,
             env,
             learning_rate=LinearSchedule(self.learning_rate, self.learning_rate / 20, 1),
             seed=seed,
@@ -80,3 +100,40 @@ RECIPES = {
         observations="raw",
     ),
 }
+
+_GRAPH_RECIPES = {
+    "ppo": Recipe(
+        PPO,
+        GraphPolicy,
+        {
+            "n_steps": 100,
+            "batch_size": 2500,
+            "n_epochs": 1,
+            "gamma": 0.998,
+            "gae_lambda": 0.9,
+            "policy_kwargs": {"net_arch": {"pi": [32], "vf": [32, 32]}},
+        },
+        for_rewards={"gamma": 0.99, "gae_lambda": 0.8},
+        steps=8_000_000,
+        lanes=250,
+    ),
+    "a2c": replace(RECIPES["a2c"], policy=GraphPolicy),
+    "recurrent-ppo": RECIPES["recurrent-ppo"],
+}
+
+
+def recipe_for(algo: str, observations: str | None) -> Recipe:
+    one_of("algo", algo, RECIPES)
+    one_of("observations", observations, (None, "statistics", "graph", "raw"))
+    recipe = RECIPES[algo]
+    if observations == "graph":
+        if algo not in _GRAPH_RECIPES:
+            raise ValueError(
+                f"algo must be one of {', '.join(map(repr, _GRAPH_RECIPES))} with "
+                f"observations='graph'; got {algo!r}"
+            )
+        recipe = _GRAPH_RECIPES[algo]
+    elif observations == "raw" and not isinstance(recipe.policy, str):
+        # The policies that share a network across arms cannot read raw observations.
+        recipe = replace(recipe, policy="MultiInputPolicy")
+    return replace(recipe, observations=observations or recipe.observations)

@@ -8,14 +8,12 @@ import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
-from gym_graphfeedback.envs import GraphFeedbackBanditVectorEnv
-
 
 class NativeVecEnv(VecEnv):
     """A stable-baselines3 ``VecEnv`` over ``gym.make_vec(...)``, wrapped or not.
 
     It gives the trajectories of a ``DummyVecEnv`` of single envs, in one array operation a step.
-    Add ``VecMonitor`` for episode statistics.
+    All lanes must end in the same round. Add ``VecMonitor`` for episode statistics.
 
     >>> env = NativeVecEnv(gym.make_vec("GraphFeedbackBandit-v0", 256))
     >>> env.reset()["mask"].shape
@@ -23,9 +21,9 @@ class NativeVecEnv(VecEnv):
     """
 
     def __init__(self, envs: VectorEnv):
-        if not isinstance(getattr(envs, "unwrapped", None), GraphFeedbackBanditVectorEnv):
-            raise TypeError(f"envs must be a native vector env from gym.make_vec; got {envs!r}")
-        if envs.metadata["autoreset_mode"] == AutoresetMode.SAME_STEP:
+        if not isinstance(envs, VectorEnv):
+            raise TypeError(f"envs must be a vector env, as from gym.make_vec; got {envs!r}")
+        if envs.metadata.get("autoreset_mode") == AutoresetMode.SAME_STEP:
             raise ValueError(
                 "autoreset_mode must be 'NextStep' or 'Disabled', as NativeVecEnv resets the "
                 "lanes itself; got 'SameStep'"
@@ -35,7 +33,7 @@ class NativeVecEnv(VecEnv):
         self.metadata = dict(envs.metadata)
 
     def reset(self) -> Any:
-        obs = self._restart(self._seeds)
+        obs = self._restart(self._seeds[0])  # both libraries seed lane i with seed + i
         self._reset_seeds()
         self._reset_options()  # the envs have none
         return obs
@@ -47,12 +45,14 @@ class NativeVecEnv(VecEnv):
         obs, rewards, terminated, truncated, info = self._envs.step(self._actions)
         infos = self._by_lane(info | {"TimeLimit.truncated": truncated & ~terminated})
         dones = terminated | truncated
-        if dones[0]:  # all lanes end together
+        if dones.any():
+            if not dones.all():
+                raise ValueError("all lanes must end together, but one ended and another went on")
             last = self._by_lane(obs) if isinstance(obs, dict) else obs
             for lane_info, lane_obs in zip(infos, last, strict=True):
                 lane_info["terminal_observation"] = lane_obs
             obs = self._restart(None)
-        return obs, rewards.astype(np.float32), dones, infos
+        return obs, np.array(rewards, np.float32), dones, infos
 
     def close(self) -> None:
         self._envs.close()
@@ -61,16 +61,23 @@ class NativeVecEnv(VecEnv):
         return self._envs.render() or [None] * self.num_envs
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
+        base: Any = self._envs.unwrapped
         if attr_name in ("observation_space", "action_space"):
             value = getattr(self, attr_name)
+        elif hasattr(base, "get_attr"):  # it holds single envs
+            return [base.get_attr(attr_name)[i] for i in self._get_indices(indices)]
         else:
-            value = getattr(self._envs.unwrapped, attr_name)
+            value = getattr(base, attr_name)
         return [value[i] if attr_name == "means" else value for i in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         if set(self._get_indices(indices)) != set(range(self.num_envs)):
             raise ValueError(f"indices must name all lanes, which share one env; got {indices!r}")
-        setattr(self._envs.unwrapped, attr_name, value)
+        base: Any = self._envs.unwrapped
+        if hasattr(base, "set_attr"):
+            base.set_attr(attr_name, [value] * self.num_envs)
+        else:
+            setattr(base, attr_name, value)
 
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
@@ -88,8 +95,8 @@ class NativeVecEnv(VecEnv):
     ) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
 
-    def _restart(self, seeds: Any) -> Any:
-        obs, info = self._envs.reset(seed=seeds)
+    def _restart(self, seed: int | None) -> Any:
+        obs, info = self._envs.reset(seed=seed)
         self.reset_infos = self._by_lane(info)
         return obs
 
@@ -101,7 +108,9 @@ class NativeVecEnv(VecEnv):
                 continue
             if isinstance(rows, dict):
                 rows = self._by_lane(rows)
-            elif rows.ndim == 1:
+            elif np.shape(rows)[:1] != (self.num_envs,):  # one value for all lanes
+                rows = [rows] * self.num_envs
+            elif isinstance(rows, np.ndarray) and rows.ndim == 1:
                 rows = rows.tolist()
             for lane, value in zip(lanes, rows, strict=True):
                 lane[key] = value

@@ -5,8 +5,7 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from gym_graphfeedback.checks import whole_number
-from gym_graphfeedback.wrappers.history import ArmHistory, GraphHistory, Observation
+from gym_graphfeedback.wrappers.history import ArmHistory, GraphHistory, Observation, others
 
 
 class ArmStatistics(gym.Wrapper, gym.utils.RecordConstructorArgs):
@@ -19,6 +18,8 @@ class ArmStatistics(gym.Wrapper, gym.utils.RecordConstructorArgs):
     - ``time_left``: the share of the horizon that remains, one number for all arms.
 
     A noisy observation y of weight w adds w² to n and w·y to s, and s is read within [0, n].
+    Where there is a ``context``, n and s are those that a ridge regression is worth in it.
+
     Other keys, such as revealed graphs, are passed on. As the policy sees the time, the last
     round is ``terminated`` rather than ``truncated``, so that nothing bootstraps past it.
 
@@ -36,14 +37,10 @@ class ArmStatistics(gym.Wrapper, gym.utils.RecordConstructorArgs):
     def __init__(self, env: gym.Env, horizon: int | None = None):
         gym.utils.RecordConstructorArgs.__init__(self, horizon=horizon)
         gym.Wrapper.__init__(self, env)
-        raw: Any = env.observation_space
-        self.observation_space = self._history_class.space(raw)
-        if horizon is None and not env.has_wrapper_attr("horizon"):
-            raise ValueError(f"{env} has no attribute horizon; pass horizon= to the wrapper")
-        rounds = env.get_wrapper_attr("horizon") if horizon is None else horizon
-        self._history = self._history_class(
-            (1, raw["mask"].shape[0]), whole_number("horizon", rounds), raw["rewards"].is_bounded()
-        )
+        if horizon is None and env.has_wrapper_attr("horizon"):
+            horizon = env.get_wrapper_attr("horizon")
+        self._history = self._history_class(env.observation_space, 1, horizon)
+        self.observation_space = self._history.space
         self._ended = False
 
     def reset(
@@ -64,7 +61,8 @@ class ArmStatistics(gym.Wrapper, gym.utils.RecordConstructorArgs):
         return self._summary(obs), reward, terminated or over, truncated and not over, info
 
     def _summary(self, obs: Observation) -> Observation:
-        return {key: rows[0] for key, rows in self._history.summary(_as_batch(obs)).items()}
+        summary = self._history.summary(_as_batch(obs))
+        return {key: rows[0] for key, rows in summary.items()} | others(obs)
 
 
 class GraphStatistics(ArmStatistics):
@@ -78,4 +76,4 @@ class GraphStatistics(ArmStatistics):
 
 
 def _as_batch(obs: Observation) -> Observation:
-    return {key: np.asarray(value)[None] for key, value in obs.items()}
+    return {key: value[None] for key, value in obs.items() if isinstance(value, np.ndarray)}

@@ -6,7 +6,6 @@ import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv, VectorWrapper
 from gymnasium.vector.utils import batch_space
 
-from gym_graphfeedback.checks import whole_number
 from gym_graphfeedback.wrappers.history import ArmHistory, GraphHistory, Observation
 
 
@@ -17,14 +16,13 @@ class VectorArmStatistics(VectorWrapper):
 
     def __init__(self, env: VectorEnv, horizon: int | None = None):
         super().__init__(env)
-        raw: Any = env.single_observation_space
-        self.single_observation_space = self._history_class.space(raw)
-        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self._history = self._history_class(
-            (self.num_envs, raw["mask"].shape[0]),
-            _horizon(env) if horizon is None else whole_number("horizon", horizon),
-            raw["rewards"].is_bounded(),
+            env.single_observation_space,
+            self.num_envs,
+            _horizon(env) if horizon is None else horizon,
         )
+        self.single_observation_space = self._history.space
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self._ended = np.zeros(self.num_envs, bool)
 
     def reset(
@@ -38,7 +36,7 @@ class VectorArmStatistics(VectorWrapper):
 
     def step(self, actions: Any) -> tuple[Observation, Any, Any, Any, dict[str, Any]]:
         obs, rewards, terminated, truncated, info = self.env.step(actions)
-        at_once = self.metadata["autoreset_mode"] == AutoresetMode.SAME_STEP
+        at_once = self.metadata.get("autoreset_mode") == AutoresetMode.SAME_STEP
         if "final_obs" in info:
             info = info | {"final_obs": self._add_final(np.asarray(actions), obs, info)}
         else:
@@ -74,9 +72,9 @@ class VectorGraphStatistics(VectorArmStatistics):
     _history_class = GraphHistory
 
 
-def _horizon(env: VectorEnv) -> int | np.ndarray:
+def _horizon(env: VectorEnv) -> int | np.ndarray | None:
     base: Any = env.unwrapped
     try:
         return base.horizon if hasattr(base, "horizon") else np.array(base.get_attr("horizon"))
     except AttributeError:
-        raise ValueError(f"{env} has no attribute horizon; pass horizon= to the wrapper") from None
+        return None

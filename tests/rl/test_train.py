@@ -161,7 +161,7 @@ def test_the_output_is_checked_before_training(tmp_path):
     ids=str,
 )
 def test_bad_arguments_are_named_and_leave_nothing(bad, tmp_path):
-    with pytest.raises((ValueError, TypeError), match=f"^{next(iter(bad))} must"):
+    with pytest.raises((ValueError, TypeError), match=rf"^(unknown |cannot use )?{min(bad)} "):
         train(out=tmp_path / "new" / "model.zip", **bad)
     assert not list(tmp_path.iterdir())
 

@@ -66,8 +66,7 @@ def test_render_tiles_the_lanes():
 
 
 def test_unfit_envs_are_refused():
-    for envs in (gym.make(ID), gym.make_vec(ID, 2, vectorization_mode="sync")):
-        with pytest.raises(TypeError, match="native vector env"):
-            NativeVecEnv(envs)
+    with pytest.raises(TypeError, match="must be a vector env"):
+        NativeVecEnv(gym.make(ID))
     with pytest.raises(ValueError, match="autoreset_mode"):
         NativeVecEnv(gym.make_vec(ID, 2, autoreset_mode="SameStep"))

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from gymnasium import spaces
 
 from gym_graphfeedback.checks import one_of
+from gym_graphfeedback.envs.problem import REVEALS
+from gym_graphfeedback.envs.rules import feedback_spaces
 from gym_graphfeedback.wrappers.history import HISTORIES
 
 _POLICY_STREAM = 0x9011C  # keeps a policy seeded s apart from everything else that is seeded s
@@ -23,12 +26,14 @@ class Policy:
             a seeded NumPy generator; drawing from that keeps the results repeatable.
         observations: ``"raw"`` for the env's own, or ``"statistics"`` or ``"graph"`` for what
             ``VectorArmStatistics`` or ``VectorGraphStatistics`` would give.
+        needs_graph: ``"after"`` or ``"before"`` to observe graphs, as with that ``reveal``.
 
     >>> greedy = Policy(lambda obs: obs["estimates"].argmax(axis=1), observations="statistics")
     """
 
     act: Callable[..., Any]
     observations: str = "raw"
+    needs_graph: str = "never"
 
     def __post_init__(self) -> None:
         if not callable(self.act):
@@ -37,6 +42,7 @@ class Policy:
                 f"got {self.act!r}"
             )
         one_of("observations", self.observations, ("raw", *HISTORIES))
+        one_of("needs_graph", self.needs_graph, REVEALS)
 
     @property
     def name(self) -> str:
@@ -57,10 +63,12 @@ class PolicyAgent:
         n_trials: int,
         seed: int | None = None,
         reward_std: float | None = None,
+        observation_space: spaces.Dict | None = None,
     ):
         self._act, self._n_arms, self._n_trials = policy.act, n_arms, n_trials
         history = HISTORIES.get(policy.observations)
-        self._history = history and history((n_trials, n_arms), horizon, reward_std is None)
+        raw = observation_space or spaces.Dict(feedback_spaces(n_arms, reward_std is None))
+        self._history = history and history(raw, n_trials, horizon)
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_POLICY_STREAM,)))
         self._extras = {"rng": rng} if _takes_rng(policy.act) else {}
 
