@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+from scipy import sparse
 
 from gym_graphfeedback.files.cells import r_name
 
@@ -74,7 +75,11 @@ class ArmValues:
 
 def untensored(value: Any) -> Any:
     """A torch tensor as an array, wherever it lives and whatever it tracks. All else stays."""
-    if not hasattr(value, "detach"):
+    if not hasattr(type(value), "detach"):
         return value
-    tensor = value.detach().cpu().to_dense()
+    tensor = value.detach().cpu()
+    if "sparse" in str(tensor.layout) and tensor.ndim == 2:
+        entries = tensor.to_sparse_coo().coalesce()
+        arcs = tuple(entries.indices().numpy())
+        return sparse.coo_array((untensored(entries.values()), arcs), shape=tuple(tensor.shape))
     return (tensor.double() if tensor.is_floating_point() else tensor).numpy()

@@ -1,7 +1,7 @@
-"""Adjacency matrices from ``numpy.save``, ``numpy.savez`` and ``scipy.sparse.save_npz``."""
+"""Arrays that NumPy, SciPy and MATLAB have saved."""
 
 import math
-import tokenize
+import struct
 import zipfile
 import zlib
 from typing import IO, Any
@@ -10,40 +10,36 @@ import numpy as np
 from numpy.lib import format as npy
 from scipy import sparse
 
-from gym_graphfeedback.files.archives import MAX_BYTES
-from gym_graphfeedback.files.network import Network, check_size, matrix_network
+from gym_graphfeedback.files.archives import ZIP, check_bytes, pick
+from gym_graphfeedback.files.network import check_size
+from gym_graphfeedback.files.origin import parsing
 from gym_graphfeedback.files.source import Source
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, tokenize.TokenError, SyntaxError, EOFError, OSError)
-_ODD_CONTENT = (KeyError, IndexError, AttributeError, RuntimeError)
+_USUAL_NAMES = [r"^(\w+\.)?((?-i:A)|adj\w*|network|graph|edges?(_?index|_?list)?)$", "^w$"]
+_COMPRESSED = 15  # the type of a compressed variable in a .mat file
 
 
-def read_npy(source: Source, directed: bool | None) -> Network:
-    return _read(source, zipped=False)
-
-
-def read_npz(source: Source, directed: bool | None) -> Network:
-    return _read(source, zipped=True)
-
-
-def _read(source: Source, zipped: bool) -> Network:
-    with source.blamed(), source.open() as stream:
-        try:
-            matrix = _load_archive(stream) if zipped else _load_array(stream, source.size)
-        except (*_DAMAGE, *_ODD_CONTENT) as cause:
-            raise ValueError(f"the file is cut short or damaged ({cause}); save it again") from None
-        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+def load_array(source: Source) -> Any:
+    """The array or sparse matrix that holds a file's graph."""
+    with source.blamed(), parsing("the file"), source.open() as stream:
+        if source.start.startswith(b"\x93NUMPY"):
+            _check_header(stream, source.size)
+            stream.seek(0)
+            return npy.read_array(stream, allow_pickle=False)
+        arrays = _load_npz(stream) if source.start.startswith(ZIP) else _load_mat(stream)
+        tables = {k: a for k, a in arrays.items() if np.ndim(a) == 2 and a.dtype.kind in "biuf"}
+        wide = [name for name, table in tables.items() if min(table.shape) > 1] or list(tables)
+        square = [name for name in wide if len(set(tables[name].shape)) == 1]
+        if not (name := pick(wide, _USUAL_NAMES) or pick(square, ())):
             raise ValueError(
-                f"the array has shape {matrix.shape}, but an adjacency matrix is square; "
-                "save a list of edges as text, with numpy.savetxt"
+                f"the file holds {len(arrays)} arrays ({', '.join(list(arrays)[:8])}); "
+                "save the adjacency matrix alone, or name it A"
             )
-        return matrix_network(matrix)
-
-
-def _load_array(stream: IO[bytes], n_bytes: int) -> np.ndarray:
-    _check_header(stream, n_bytes)
-    stream.seek(0)
-    return npy.read_array(stream, allow_pickle=False)
+        if hasattr(tables[name], "check_format"):  # SciPy's C code trusts the indices
+            tables[name].check_format(full_check=True)
+    if len(arrays) > 1:
+        source.note(f"read the array {name!r}")
+    return tables[name]
 
 
 def _check_header(stream: IO[bytes], n_bytes: int) -> None:
@@ -62,31 +58,35 @@ def _check_header(stream: IO[bytes], n_bytes: int) -> None:
         raise EOFError(f"it holds less than the declared shape {shape}")
 
 
-def _load_archive(stream: IO[bytes]) -> Any:
+def _load_npz(stream: IO[bytes]) -> dict[str, Any]:
     with zipfile.ZipFile(stream) as archive:
-        members = archive.infolist()
-        names = [member.filename for member in members]
-        if not all(name.endswith(".npy") for name in names):
-            raise ValueError(
-                "this is a zip archive or a workbook; unpack it, or save the sheet as CSV"
-            )
-        if sum(member.file_size for member in members) > MAX_BYTES:
-            raise ValueError(f"the content exceeds the limit of {MAX_BYTES:,} bytes")
-        for member in members:
+        for member in archive.infolist():
             with archive.open(member) as array:
                 _check_header(array, member.file_size)
-        if len(members) == 1:
-            with archive.open(members[0]) as array:
-                return npy.read_array(array, allow_pickle=False)
-        if not {"format.npy", "shape.npy"} <= set(names):
-            raise ValueError(
-                f"the archive holds {len(names)} arrays ({', '.join(names[:8])}); "
-                "save the adjacency matrix alone"
-            )
-        with archive.open("shape.npy") as array:
-            check_size(int(npy.read_array(array, allow_pickle=False).max()))
     stream.seek(0)
-    matrix = sparse.load_npz(stream)
-    if hasattr(matrix, "check_format"):  # SciPy's C code trusts the indices
-        matrix.check_format(full_check=True)
-    return matrix
+    with np.load(stream) as arrays:
+        if not {"format", "shape"} <= set(arrays):
+            return dict(arrays)
+        check_size(int(arrays["shape"].max()))
+    stream.seek(0)
+    return {"A": sparse.load_npz(stream)}
+
+
+def _load_mat(stream: IO[bytes]) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    header = stream.read(128)
+    if header.startswith(b"MATLAB 7.3") or header[126:] not in (b"IM", b"MI"):
+        raise ValueError("this is not a .mat file of version 5 to 7; in MATLAB, save it with -v7")
+    size = 0
+    while tag := stream.read(8):
+        kind, length = struct.unpack("<II" if header[126:] == b"IM" else ">II", tag)
+        inflate = zlib.decompressobj().decompress if kind == _COMPRESSED else bytes
+        for start in range(0, length, 2**14):
+            check_bytes(size := size + len(inflate(stream.read(min(2**14, length - start)))))
+    stream.seek(0)
+    arrays = {k: v for k, v in loadmat(stream, spmatrix=False).items() if not k.startswith("__")}
+    for name, value in list(arrays.items()):  # SuiteSparse keeps its matrix in Problem.A
+        if value.dtype.names and value.size == 1:
+            arrays |= {f"{name}.{field}": value[field].item() for field in value.dtype.names}
+    return arrays

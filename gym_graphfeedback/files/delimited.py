@@ -1,14 +1,15 @@
-"""Whether delimited text is an edge list or an adjacency matrix."""
+"""Whether a table is an edge list or an adjacency matrix."""
+
+from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.files.cells import counts_up, entry, is_text
+from gym_graphfeedback.files.cells import counts_up, entry, is_text, r_name
 from gym_graphfeedback.files.edge_list import parse_edge_list
-from gym_graphfeedback.files.header import named_columns
-from gym_graphfeedback.files.matrix import margins, parse_matrix
+from gym_graphfeedback.files.header import named_header
+from gym_graphfeedback.files.matrix import is_blank, margins, parse_matrix
 from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.origin import state_format
-from gym_graphfeedback.files.source import Source
 from gym_graphfeedback.files.table import Row, Table
 
 _FEW_COLUMNS = 5  # an edge list is seldom wider
@@ -16,16 +17,17 @@ _MANY_COLUMNS = 20
 _CHOOSE = f"{state_format('matrix')} for a matrix, or {state_format('edgelist')} for edges"
 
 
-def read_delimited(source: Source, directed: bool | None) -> Network:
-    table = Table(source)
-    if _is_matrix(table):
+def parse_table(table: Table, directed: bool | None, format: str | None, columns: Any) -> Network:
+    if format == "matrix" or (format is None and columns is None and _is_matrix(table)):
         return parse_matrix(table)
-    return parse_edge_list(table, directed, guessed=True)
+    return parse_edge_list(table, directed, columns, guessed=format is None)
 
 
 def _is_matrix(table: Table) -> bool:
     """A damaged matrix counts too: its first two columns would pass for an edge list."""
     head = table.head
+    if table.from_networkx:
+        return False
     if _repeats_its_header(head):
         return True
     above, beside = margins(head)
@@ -33,10 +35,15 @@ def _is_matrix(table: Table) -> bool:
     if values is None:
         return False
     row_names = [row.cells[0] for row in head[1:]]
-    if above and beside and set(row_names) <= set(head[0].cells) and not counts_up(row_names):
+    same = any(set(map(spell, row_names)) <= set(head[0].cells) for spell in (str, r_name))
+    if above and beside and same and not (counts_up(row_names) and row_names[0] in head[0].cells):
         return True
     height, width = values.shape
-    if width < 2 or named_columns(head):
+    if (
+        width < 2
+        or (height == 2 and width > 3 and (values > 1).any() and not beside)
+        or named_header(head)
+    ):
         return False
     if width > 2 and height > 1 and np.isin(values, (0, 1)).all():
         return True  # as an edge list, it would have just two nodes
@@ -64,6 +71,8 @@ def _entries(rows: list[list[str]]) -> np.ndarray | None:
         [[*(entry(cell or "0") for cell in row), *[None] * (width - len(row))] for row in rows],
         float,
     )
+    if width > 1 and all(is_blank(row[i]) for i, row in enumerate(rows) if i < len(row)):
+        np.fill_diagonal(values, 0)
     bad = np.isnan(values)
     if not width or bad.all(axis=0).any() or bad.mean() > 0.25:
         return None

@@ -6,6 +6,7 @@ from gym_graphfeedback.files.links import (
     check_count,
     declared_sizes,
     position,
+    weight_in,
 )
 from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.origin import state_format
@@ -30,7 +31,7 @@ def read_dimacs(source: Source, directed: bool | None) -> Network:
         if words[0] not in ("e", "a") or len(words) < 3:
             raise source.error(f"expected 'e u v' or 'a u v'; found {' '.join(words)[:60]!r}", line)
         tail, head = (position(source, line, word, n_nodes) for word in words[1:3])
-        links.add(tail, head, one_way=words[0] == "a")
+        links.add(tail, head, words[0] == "a", weight_in(words, 3))
     check_count(source, size_line, n_links, links.count)
     return links.network(range(1, n_nodes + 1), directed)
 

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.files.cells import counts_up, is_text, number, whole
-from gym_graphfeedback.files.header import Columns, find_columns
+from gym_graphfeedback.files.cells import counts_up, entry, is_text, keyword, whole
+from gym_graphfeedback.files.columns import Columns, find_columns
+from gym_graphfeedback.files.header import named_header
 from gym_graphfeedback.files.links import Links, check_claim, check_count
 from gym_graphfeedback.files.names import Names
 from gym_graphfeedback.files.network import Network
@@ -22,44 +24,47 @@ _NOTATION = re.compile(r"[(\[{<][^)\]}>]*|<?[-=]+>?|→|.*:")  # as in (1, 2), a
 _CONFIRM = f"If every row starts with an edge, {state_format('edgelist')}"
 
 
-def read_edge_list(source: Source, directed: bool | None) -> Network:
-    return parse_edge_list(Table(source), directed, guessed=False)
-
-
-def parse_edge_list(table: Table, directed: bool | None, guessed: bool) -> Network:
+def parse_edge_list(
+    table: Table, directed: bool | None, stated: Any = None, guessed: bool = True
+) -> Network:
     """Where the format is ``guessed``, rows that may mean something else are reported."""
     source = table.source
     says_directed, size = _read_snap_comments(table)
-    columns = find_columns(table)
-    if guessed:
-        _check_notation(table, columns)
+    if guessed and stated is None:
+        _check_notation(table)
+    columns = find_columns(table, stated, guessed)
     default = says_directed if directed is None else None
-    type_column, weight_column = columns.named("type"), columns.named("weight")
+    keys = [keyword(cell) for cell in columns.header.cells] if columns.header else []
+    type_column = keys.index("type") if "type" in keys else None
     names, links = Names(source), Links(source)
     zero_line = None
-    for line, cells in _edge_rows(table, columns, guessed):
-        one_way = default
+    for line, cells in _edge_rows(table, columns, guessed and stated is None):
+        one_way, weight = default, None
         if type_column is not None and type_column < len(cells):
             one_way = _GEPHI_ONE_WAY.get(cells[type_column].lower(), default)
-        if weight_column is not None and weight_column < len(cells) and not zero_line:
-            zero_line = line if number(cells[weight_column]) == 0 else None
+        if columns.weight is not None and columns.weight < len(cells):
+            weight = entry(cells[columns.weight])
+            zero_line = zero_line or (line if weight == 0 else None)
         tail = names.position(cells[columns.tail], line)
-        links.add(tail, names.position(cells[columns.head], line), one_way)
+        links.add(tail, names.position(cells[columns.head], line), one_way, weight)
     if not links.count:
-        raise source.error("the file has a header and no edges", table.head[0].line)
+        raise source.error("there is a header and no edges", table.head[0].line)
     if size:
         check_count(source, size[0], size[2], links.count)
-    if zero_line:
-        source.warn("weights are ignored, so a row of weight 0 is an edge too", zero_line)
-
     graph = links.network(names.labels(), directed)
+    if graph.weights is not None and _is_melted(graph, graph.weights):
+        tell = source.note if columns.header else source.warn
+        tell("every pair has a row, as in a melted matrix, so a weight of 0 or none is no edge")
+        return _unmelted(graph, graph.weights)
+    if zero_line and graph.weights is not None and (keys or np.nanmax(graph.weights) <= 1):
+        source.warn("a row of weight 0 is an edge too; delete the rows that are not", zero_line)
     if size and len(graph.labels) < size[1]:
         source.warn(
             f"this line declares {size[1]:,} nodes, but the edges name {len(graph.labels):,}; "
             "to keep an isolated node as an arm, list it with itself",
             size[0],
         )
-    if guessed:
+    if guessed and table.headed is None:
         _check_first_row(table, columns, graph, links.count)
     # SNAP calls a graph directed when it lists each undirected edge both ways.
     return graph._replace(directed=graph.directed and None) if default else graph
@@ -131,29 +136,45 @@ def _check_ragged(table: Table, row: Row) -> None:
         )
 
 
-def _check_notation(table: Table, columns: Columns) -> None:
-    """Refuse tuples and arrows, and doubt rows whose ends seem to lie in other columns."""
-    source, line = table.source, table.head[0].line
-    for row in table.head:
-        if piece := next(filter(_NOTATION.fullmatch, row.cells[:2]), None):
+def _check_notation(table: Table) -> None:
+    """Refuse tuples and arrows, and edges that run down the columns."""
+    source, rows = table.source, [cells for _, cells in table.head]
+    for line, cells in table.head:
+        if piece := next(filter(_NOTATION.fullmatch, cells[:2]), None):
             raise source.error(
                 f"{piece[:60]!r} does not look like a node; write each edge as two names, "
                 f"without brackets, arrows or colons. {_CONFIRM}",
-                row.line,
+                line,
             )
-    rows = [cells for _, cells in table.head if len(cells) > 2]
-    if columns.header or len(rows) < max(2, len(table.head)):
+    if len(rows) == 3 and counts_up(list(filter(None, rows[0]))):  # the labels that pandas adds
+        rows = [cells[not rows[0][0] :] for cells in rows[1:]]
+    if len(rows) != 2 or len(rows[0]) != len(rows[1]) or table.headed or named_header(table.head):
         return
-    first, second, third = ([cells[i] for cells in rows] for i in range(3))
-    named = all(map(is_text, third))
-    if (named and set(third) & {*first, *second} and set(first).isdisjoint(second)) or (
-        len(rows) > 5 and counts_up(first) and not counts_up(second) and set(second) & set(third)
-    ):
-        source.warn(
-            "the first two columns are read as the edges, though the third seems to hold nodes. "
-            f"To choose others, add a header that names them source and target. {_CONFIRM}",
-            line,
-        )
+    nodes, later = [*rows[0][:2], *rows[1][:2]], [*rows[0][2:], *rows[1][2:]]
+    alike = all(map(is_text, nodes + later)) or None not in map(whole, nodes + later)
+    message = (
+        "two rows like these may be an edge_index, with an edge in each column. If so, transpose "
+        "it; if each row is an edge, pass columns=(0, 1) or --columns 0 1"
+    )
+    if alike and len(rows[0]) > 4:
+        raise source.error(message)
+    if alike and later and (len(later) > 2 or not set(nodes).isdisjoint(later)):
+        source.warn(message)
+
+
+def _is_melted(graph: Network, weights: np.ndarray) -> bool:
+    """Whether every ordered pair is listed once, some only to say that they are not linked."""
+    proper, size = graph.tails != graph.heads, len(graph.labels)
+    if not 0 < proper.sum() == size * (size - 1) or np.nan_to_num(weights).all():
+        return False
+    return len(np.unique(np.c_[graph.tails, graph.heads], axis=0)) == len(proper)
+
+
+def _unmelted(graph: Network, weights: np.ndarray) -> Network:
+    kept = np.nan_to_num(weights) != 0
+    return Network(
+        graph.tails[kept], graph.heads[kept], graph.labels, None, weights[kept]
+    ).as_matrix()
 
 
 def _check_first_row(table: Table, columns: Columns, graph: Network, n_rows: int) -> None:

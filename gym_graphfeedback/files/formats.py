@@ -3,27 +3,27 @@
 import re
 from collections.abc import Callable
 from itertools import islice
-from os import PathLike
 from typing import Any
 
+from gym_graphfeedback.checks import one_of, spelt
 from gym_graphfeedback.files import konect, matrix_market
-from gym_graphfeedback.files.arrays import read_npy, read_npz
-from gym_graphfeedback.files.delimited import read_delimited
+from gym_graphfeedback.files.archives import ZIP
+from gym_graphfeedback.files.arrays import load_array
+from gym_graphfeedback.files.delimited import parse_table
 from gym_graphfeedback.files.dimacs import read_dimacs
-from gym_graphfeedback.files.edge_list import read_adjacency_list, read_edge_list
+from gym_graphfeedback.files.edge_list import read_adjacency_list
 from gym_graphfeedback.files.gml import read_gml
-from gym_graphfeedback.files.matrix import read_matrix
 from gym_graphfeedback.files.network import Network
+from gym_graphfeedback.files.objects import array_network
+from gym_graphfeedback.files.origin import state_format
 from gym_graphfeedback.files.pajek import read_pajek
+from gym_graphfeedback.files.sheets import Sheet, frame_sheet, is_pandas, read_sheet
 from gym_graphfeedback.files.source import Source
+from gym_graphfeedback.files.table import Table
 from gym_graphfeedback.files.xml_graph import read_xml_graph
 
-Reader = Callable[[Source, bool | None], Network]
-
-_READERS: dict[str, Reader] = {
-    "edgelist": read_edge_list,
+_TEXT_READERS: dict[str, Callable[[Source, bool | None], Network]] = {
     "adjlist": read_adjacency_list,
-    "matrix": read_matrix,
     "konect": konect.read_konect,
     "mtx": matrix_market.read_matrix_market,
     "gml": read_gml,
@@ -31,10 +31,9 @@ _READERS: dict[str, Reader] = {
     "gexf": read_xml_graph,
     "pajek": read_pajek,
     "dimacs": read_dimacs,
-    "npy": read_npy,
-    "npz": read_npz,
 }
-FORMATS = tuple(_READERS)
+_TABLES, _SHEETS, _ARRAYS = ("edgelist", "matrix"), ("xlsx", "parquet"), ("npy", "npz", "mat")
+FORMATS = (*_TABLES, *_TEXT_READERS, *_ARRAYS, *_SHEETS)
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _SIGNATURES = {
@@ -45,43 +44,71 @@ _SIGNATURES = {
     "gml": re.compile(r"^graph\s*\[", _FLAGS),
     "dimacs": re.compile(r"\A([c#%].*\n)*p[ \t]+[a-z]{2,}[ \t]+\d+[ \t]+\d+$", _FLAGS),
 }
-_SUFFIXES = {f".{name}": name for name in FORMATS if name not in ("edgelist", "matrix")}
+_SUFFIXES = {f".{name}": name for name in (*_TEXT_READERS, "npy", "npz")}
 _SUFFIXES |= {".net": "pajek", ".paj": "pajek", ".clq": "dimacs", ".col": "dimacs"}
 # Some of these would pass for an edge list, and give a wrong graph.
 _FOREIGN = re.compile(
-    r"\.(json|dot|gv|gdf|tgf|sif|dl|vna|lgl|graph|metis|[gs]6|xlsx?|ods|mat|rds|rdata|parquet"
-    r"|pkl|g?pickle|tar|tgz|bz2|xz|7z|rar)"
+    r"\.(json|dot|gv|gdf|tgf|sif|dl|vna|lgl|graph|metis|[gs]6|xls|ods|rds|rdata|pkl|g?pickle|7z|rar)"
 )
+# What the graph is called among the files of an archive, or the sheets of a workbook.
+_WANTED = [r"\.(gml|graphml|gexf|net|mtx|clq)$|(^|/)out\.", "edge|link|arcs|adj"]
 
 
 def read_network(
-    path: str | PathLike[str],
+    source: Any,
     directed: bool | None = None,
     format: str | None = None,
     encoding: str | None = None,
     columns: Any = None,
 ) -> Network:
-    if format is not None and str(format).lower() not in FORMATS:
-        raise ValueError(f"format must be one of {', '.join(FORMATS)}; got {format!r}")
-    source = Source(path, encoding)
-    read = _READERS[format.lower()] if format else _find_reader(source)
-    return read(source, directed)
+    """Read a file or a data frame, with the options that ``graphs.read_graph`` describes."""
+    if format is not None:
+        one_of("format", format := spelt(str(format), FORMATS), FORMATS)
+    if is_pandas(source):
+        if format not in (None, *_TABLES):
+            raise ValueError(f"a data frame's format is edgelist or matrix; got {format!r}")
+        return _read_table(
+            frame_sheet(source, "graph", columns is not None), directed, format, columns
+        )
+    file = Source(source, encoding, _WANTED)
+    if format in (None, *_TABLES, *_SHEETS) and (sheet := read_sheet(file)):
+        return _read_table(sheet, directed, format if format in _TABLES else None, columns)
+    format = format or _find_format(file)
+    if format in _SHEETS:
+        raise file.error(f"this is no {format} file, or it is damaged; save it again")
+    if format in _ARRAYS:
+        array = load_array(file)
+        with file.blamed():
+            return array_network(array, file, directed, columns)
+    if format in (None, *_TABLES):
+        return _read_table(file, directed, format, columns)
+    if columns is not None:
+        raise file.error(
+            f"columns applies only to a table of edges, and this is read as {format}; "
+            f"if it is such a table, {state_format('edgelist')}"
+        )
+    return _TEXT_READERS[format](file, directed)
 
 
-def _find_reader(source: Source) -> Reader:
-    if source.start.startswith(b"\x93NUMPY"):
-        return read_npy
-    if source.start.startswith(b"PK\x03\x04"):
-        return read_npz
+def _read_table(
+    source: Source | Sheet, directed: bool | None, format: str | None, columns: Any
+) -> Network:
+    if format == "matrix" and columns is not None:
+        raise source.error("columns applies only to a table of edges, but format is 'matrix'")
+    return parse_table(Table(source), directed, format, columns)
+
+
+def _find_format(source: Source) -> str | None:
+    """``None`` is a table, of either kind."""
+    if source.start.startswith((b"\x93NUMPY", ZIP, b"MATLAB ")):
+        return "npy"
     # KONECT's names, such as out.dot, end in anything.
-    foreign = _FOREIGN.fullmatch(source.suffix) and not source.start.startswith(b"%")
-    if foreign:
+    if _FOREIGN.fullmatch(source.suffix) and not source.start.startswith(b"%"):
         raise source.error(
-            f"cannot read {source.suffix} files; unpack or export the graph as one of "
+            f"cannot read {source.suffix} files; export the graph as one of "
             f"{', '.join(FORMATS)}. If it is one already, say which with format= or --format"
         )
     texts = (text.strip()[:200] for _, text in source.lines())
     start = "\n".join(islice(filter(None, texts), 500))
     marked = (name for name, signature in _SIGNATURES.items() if signature.search(start))
-    name = next(marked, _SUFFIXES.get(source.suffix))
-    return _READERS[name] if name else read_delimited
+    return next(marked, _SUFFIXES.get(source.suffix))

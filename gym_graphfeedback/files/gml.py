@@ -4,13 +4,18 @@ import re
 
 import networkx as nx
 
-from gym_graphfeedback.files.links import Links, check_claim, distinct_labels, names_or_ids
+from gym_graphfeedback.files.cells import number
+from gym_graphfeedback.files.links import Links, check_claim, distinct_labels, labels_and_aliases
 from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source
 
 _STRING_OR_COMMENT = re.compile(r'"[^"]*"|#.*')
 _OPENING = re.compile(r'"[^"]*"|(\bgraph\s*\[)')
 _FLAG = re.compile(r'"[^"]*"|(\bdirected)(?=\s)')
+# networkx refuses igraph's Inf and NaN, and takes 1e-05 for a 1 and an attribute e.
+_ODD_NUMBER = re.compile(
+    r'"[^"]*"|(\b\w+[ \t]+)([+-]?(?:inf(?:inity)?|nan?|\d+e[+-]?\d+))(?=\s*\]|\s+[a-z])', re.I
+)
 _PLACE = re.compile(r" at \((\d+), \d+\)")
 _PARSE_ERRORS = (nx.NetworkXError, ValueError, TypeError, AttributeError, RecursionError)
 
@@ -21,14 +26,22 @@ def read_gml(source: Source, directed: bool | None) -> Network:
     position = {node: i for i, node in enumerate(parsed)}
     links = Links(source)
     # Gephi marks the edges of a mixed graph one by one.
-    for tail, head, flag in parsed.edges(data="one_way", default=parsed.graph.get("one_way", 0)):
+    for tail, head, data in parsed.edges(data=True):
+        flag = data.get("one_way", parsed.graph.get("one_way", 0))
         if flag not in (0, 1):
             raise source.error(f"'directed' must be 0 or 1; got {flag!r}")
-        links.add(position[tail], position[head], one_way=bool(flag))
+        links.add(
+            position[tail],
+            position[head],
+            bool(flag),
+            number(str(data.get("weight", data.get("value")))),
+        )
     names = [data.get("label", data.get("name")) for _, data in parsed.nodes(data=True)]
     ids = distinct_labels([str(node) for node in parsed])
-    labels = names_or_ids(source, [None if name is None else str(name) for name in names], ids)
-    return links.network(labels, directed)
+    labels, aliases = labels_and_aliases(
+        source, [None if name is None else str(name) for name in names], ids
+    )
+    return links.network(labels, directed, aliases)
 
 
 def _parse(source: Source) -> nx.MultiDiGraph:
@@ -36,6 +49,7 @@ def _parse(source: Source) -> nx.MultiDiGraph:
     text = _STRING_OR_COMMENT.sub(_on_one_line, text)
     if text.count('"') % 2:
         raise source.error("a quote is not closed, so the file seems cut short or damaged")
+    text = _ODD_NUMBER.sub(lambda match: f'{match[1]}"{match[2]}"' if match[1] else match[0], text)
     # networkx refuses repeated edges outside a multigraph, and forgets which way an edge was
     # written outside a directed graph. So it gets both, and the file's own flag is renamed.
     text = _FLAG.sub(lambda match: "one_way" if match[1] else match[0], text)

@@ -1,134 +1,84 @@
-"""Which row of an edge list is its header, and which columns hold the ends of an edge."""
+"""Which row of an edge list is its header, and which of its names mean the ends of an edge."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from itertools import product
 
-from gym_graphfeedback.files.cells import counts_up, is_text, keyword, number
-from gym_graphfeedback.files.table import TITLE_ROWS, Row, Table
+from gym_graphfeedback.files.cells import counts_up, is_missing, is_text, keyword, whole
+from gym_graphfeedback.files.table import TITLE_ROWS, Row
 
-_END_NAMES = [
-    ("source|src|from|origin|start", "target|tgt|trg|dst|dest|destination|to|end|sink"),
-    ("sender", "receiver|recipient"),
-    ("ego", "alter"),
-    ("parent", "child"),
-    ("follower", "followee|followed"),
-    ("citing", "cited"),
-]
-_AFFIX = "(?:node|vertex|user)?(?:id|name|label)?"
-_NOT_A_NODE = re.compile(r"|unnamed\d+|index|row|(edge)?id|weight|value|count|date|time(stamp)?")
-_NODE_WORDS = {
-    "node",
-    "vertex",
-    "v",
-    "id",
-    "name",
-    "user",
-    "person",
-    "character",
-    "protein",
-    "gene",
-}
-_TWINS = re.compile(r"(.*)(?:1 \1[2]|0 \1[1]|a \1b|x \1y|i \1j|u \1v)")  # node1 node2, userA userB
+Pair = tuple[int, int]
+
+_TAILS = ["source", "src", "from", "origin", "sender", "start"]
+_HEADS = ["target", "tgt", "trg", "dst", "dest", "destination", "to", "sink", "receiver", "end"]
+_BEST_KNOWN = """source-target src-dst from-to sender-receiver sender-recipient ego-alter
+    parent-child follower-followee follower-followed citing-cited caller-callee"""
+_END_NAMES = [*(pair.split("-") for pair in _BEST_KNOWN.split()), *product(_TAILS, _HEADS)]
+_NODE = "(?:node|vertex|v|var|user|person|character|protein|gene)"
+_AFFIX = f"{_NODE}?(?:id|name|label)?"
+_DIGITS = re.compile(r"\d[\d/:.TZ -]*")  # a date or a time of day
+_TWINS = re.compile(r"(.*)(?:1(.*) \1[2]\2|0 \1[1]|a \1b|x \1y|i \1j|u \1v)")  # node1 node2
 
 
-@dataclass(frozen=True)
-class Columns:
-    header: Row | None = None
-    tail: int = 0
-    head: int = 1
+def named_pairs(cells: Sequence[str]) -> Iterator[Pair]:
+    """The columns that are named like the ends of an edge, the best-known pair first."""
+    names = [keyword(cell) for cell in cells]
+    bare = [re.sub(f"^(?:{_NODE}|id)(?=.)|(?<=.){_AFFIX}$", "", name) for name in names]
+    for words in _END_NAMES:
+        found = [[i for i, name in enumerate(bare) if name == word] for word in words]
+        if all(found):  # "source" before "source label"
+            tail, head = (min(columns, key=lambda i: len(names[i])) for columns in found)
+            yield tail, head
 
-    def named(self, name: str) -> int | None:
-        names = [keyword(cell) for cell in self.header.cells] if self.header else []
-        return names.index(name) if name in names else None
+
+def twin_pairs(cells: Sequence[str], columns: Sequence[int]) -> Iterator[tuple[Pair, bool]]:
+    """Columns named alike, as ``node1, node2`` or ``age1, age2``, and whether that means nodes."""
+    names = [keyword(cell) for cell in cells]
+    for tail, head in product(columns[:20], repeat=2):
+        if twins := _TWINS.fullmatch(f"{names[tail]} {names[head]}"):
+            stem = twins[1] + (twins[2] or "")
+            yield (tail, head), bool(re.fullmatch(_AFFIX, stem)) and names[tail] not in ("x", "0")
+        elif any(
+            names[head] == names[tail].replace(a, b, 1) for a, b in _END_NAMES if a in names[tail]
+        ):
+            yield (tail, head), False
 
 
-def named_columns(rows: list[Row]) -> Columns | None:
-    """A header that names its ends, like ``source`` and ``target``, in any order."""
+def named_header(rows: list[Row]) -> Row | None:
+    """A row near the top that names the ends."""
     for row in rows[:TITLE_ROWS]:
-        names = [keyword(cell) for cell in row.cells]
-        for patterns in _END_NAMES:
-            tail, head = (_column(names, pattern) for pattern in patterns)
-            if tail is None or head is None:
-                continue
+        for pair in named_pairs(row.cells):
             # A flow network has nodes called source and sink; those come up again.
             below = [cells for line, cells in rows if line > row.line and cells != row.cells]
-            nodes = {cells[i] for cells in below for i in (tail, head) if i < len(cells)}
-            if nodes.isdisjoint([row.cells[tail], row.cells[head]]):
-                return Columns(row, tail, head)
+            nodes = {cells[i] for cells in below for i in pair if i < len(cells)}
+            if nodes.isdisjoint(row.cells[i] for i in pair):
+                return row
     return None
 
 
-def find_columns(table: Table) -> Columns:
-    """Drops any title, and leaves the header as the table's first row."""
-    if (columns := named_columns(table.head)) and columns.header:
-        table.skip(table.head.index(columns.header))
-        return columns
-    first, *rest = table.head
-    if not _is_header(first.cells, [row.cells for row in rest]):
-        _check_commented_header(table)
-        return Columns()
-    names = [keyword(cell) for cell in first.cells]
-    if names[:2] in (["id", "label"], ["id", "name"]):
-        raise table.source.error(
-            "this is a table of nodes; give the table of edges, with source and target columns",
-            first.line,
-        )
-    ends = [i for i, name in enumerate(names) if not _NOT_A_NODE.fullmatch(name)]
-    twins = [i for i in ends[:-1] if _TWINS.fullmatch(f"{names[i]} {names[i + 1]}")]
-    if twins:
-        ends = [twins[0], twins[0] + 1]
-    elif len(ends) < 2:
-        ends = [0, 1]
-    tail, head = ends[:2]
-    tails, heads = ({row.cells[i] for row in rest if i < len(row.cells)} for i in (tail, head))
-    tell = table.source.warn if len(ends) > 2 and tails.isdisjoint(heads) else table.source.note
-    tell(
-        f"read as a header, with the edges in the columns {first.cells[tail]!r} and "
-        f"{first.cells[head]!r}; to choose others, name them source and target",
-        first.line,
-    )
-    return Columns(first, tail, head)
-
-
-def _check_commented_header(table: Table) -> None:
-    """``numpy.savetxt`` makes its header a comment. That may be prose, so it is not obeyed."""
-    for line, text in table.comments[-1:]:
-        cells = text.lstrip("#% ").split(table.separator)
-        named = named_columns([Row(line, cells)])
-        if named and (named.tail, named.head) != (0, 1) and len(cells) == len(table.head[0].cells):
-            table.source.warn(
-                "the first two columns are read as the edges; if this comment is a header that "
-                "names others, remove its mark",
-                line,
-            )
-
-
-def _column(names: list[str], pattern: str) -> int | None:
-    found = [i for i, name in enumerate(names) if re.fullmatch(f"(?:{pattern}){_AFFIX}", name)]
-    return min(found, key=lambda i: len(names[i]), default=None)  # "source" before "source label"
-
-
-def _is_header(first: list[str], rest: list[list[str]]) -> bool:
+def is_header(first: list[str], rest: list[list[str]], ends: Pair = (0, 1)) -> bool:
     """Whether the first row differs in kind from the rows below it."""
-    if len(first) < 2 or not rest:
+    if len(first) <= max(ends) or not rest:
         return False
     below = [[cells[i] for cells in rest if i < len(cells)] for i in range(len(first))]
-    if not first[0]:  # the corner above the row numbers that pandas and R write
-        return len(first) > 2 and all(first[1:]) and counts_up(below[0])
-    nodes = {cell for cells in rest for cell in cells[:2]}
+    if not first[0]:  # the corner above the index that pandas and R write
+        names = list(filter(None, first))
+        fresh = all(map(is_text, names)) and all(map(set(names).isdisjoint, below))
+        return all(below[0]) and (fresh or (len(first) > 2 and counts_up(names)))
+    names, nodes = [first[i] for i in ends], {cell for i in ends for cell in below[i]}
     if counts_up(first):  # the column numbers that pandas writes
-        return first[0] == "0" and all(map(is_text, nodes))
-    if nodes.intersection(first[:2]) or not all(map(is_text, first[:2])):
+        return first[0] == "0" and all(whole(node) is None for node in nodes)
+    if nodes.intersection(names) or not all(map(is_text, names)):
         return False
-    if any(
-        is_text(name) and 2 * sum(number(cell) is not None for cell in column) > len(column)
-        for name, column in zip(first, below, strict=True)
-    ):
-        return True
+    for name, column in zip(first, below, strict=True):
+        kinds = [bool(_DIGITS.fullmatch(c)) or not is_text(c) for c in column if not is_missing(c)]
+        if is_text(name) and not _DIGITS.fullmatch(name) and 2 * sum(kinds) > len(kinds):
+            return True
     # "node1,node2" heads a list of names, unless those are node3, node4, …
-    twins = _TWINS.fullmatch(f"{keyword(first[0])} {keyword(first[1])}")
-    if twins and not twins[1]:  # "u,v"
-        return all(len(node) > 1 for node in nodes)
-    if twins is None or twins[1] not in _NODE_WORDS:
-        return False
-    return not any(keyword(node).startswith(twins[1]) for node in nodes)
+    for pair, means_nodes in twin_pairs(first, range(len(first))):
+        stem, nodes = keyword(first[pair[0]])[:-1], {cell for i in pair for cell in below[i]}
+        if means_nodes and not any(
+            keyword(n).startswith(stem) if stem else len(n) < 2 for n in nodes
+        ):
+            return True
+    return False

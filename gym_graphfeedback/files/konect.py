@@ -2,7 +2,7 @@
 
 import re
 
-from gym_graphfeedback.files.links import Links, check_claim, check_count, position
+from gym_graphfeedback.files.links import Links, check_claim, check_count, position, weight_in
 from gym_graphfeedback.files.names import Names
 from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.origin import state_format
@@ -27,6 +27,8 @@ def read_konect(source: Source, directed: bool | None) -> Network:
     sides = ("L", "R") if kinds[0] == "bip" else ("", "")
     sizes = [(line, match) for line, text in table.comments if (match := _SIZE.fullmatch(text))]
     names, links = Names(source), Links(source)
+    # An unweighted list with times has a column of ones before them.
+    weighted = not any("unweighted" in text for _, text in table.comments)
     counts: list[int] = []
     if sizes and sizes[0][1][2]:
         line, size = sizes[0]
@@ -47,7 +49,7 @@ def read_konect(source: Source, directed: bool | None) -> Network:
         else:
             tail = names.position(sides[0] + cells[0], line)
             head = names.position(sides[1] + cells[1], line)
-        links.add(tail, head, one_way=kinds[0] == "asym")
+        links.add(tail, head, kinds[0] == "asym", weight_in(cells, 2) if weighted else None)
     if sizes:
         check_count(source, sizes[0][0], int(sizes[0][1][1]), links.count)
     return links.network(names.labels(), directed)

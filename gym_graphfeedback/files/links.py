@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gym_graphfeedback.files.cells import clean, whole
+from gym_graphfeedback.files.cells import clean, number, whole
 from gym_graphfeedback.files.network import MAX_ARCS, MAX_ARMS, Network, arm_order, check_size
 from gym_graphfeedback.files.origin import Origin
 
@@ -23,7 +23,7 @@ class Links:
         self.source = source
         self.count = 0
         self._ends, self._kinds, self._weights = array("i"), array("b"), array("d")
-        self._default_weight = default_weight
+        self.default_weight = default_weight
 
     def add(
         self, tail: int, head: int, one_way: bool | None = None, weight: float | None = None
@@ -32,12 +32,18 @@ class Links:
         self._ends.append(tail)
         self._ends.append(head)
         self._kinds.append(_UNSTATED if one_way is None else one_way)
-        if weight is not None:
-            self._pad_weights()
-            self._weights.append(weight)
         self.count += 1
+        if weight is not None:
+            self.weigh_last(weight)
         if self.count > MAX_ARCS:
             raise self.source.error(f"the file lists more than the limit of {MAX_ARCS:,} arcs")
+
+    def weigh_last(self, weight: float) -> None:
+        if len(self._weights) == self.count - 1:
+            self._weights.append(weight)
+        else:
+            self._pad_weights()
+            self._weights[-1] = weight
 
     def extend(self, tails: Any, heads: Any, one_way: bool | None, weights: Any = None) -> None:
         self._ends.frombytes(np.column_stack([tails, heads]).astype(np.intc).tobytes())
@@ -73,7 +79,7 @@ class Links:
     def _pad_weights(self) -> None:
         """A file without weights spends no memory on them."""
         if missing := self.count - len(self._weights):
-            self._weights.extend(repeat(self._default_weight, missing))
+            self._weights.extend(repeat(self.default_weight, missing))
 
     def _report_assumption(self, ends: np.ndarray, n_arms: int) -> None:
         self.source.note("no direction is stated, so the graph is read as undirected")
@@ -102,14 +108,20 @@ def distinct_labels(names: Sequence[str]) -> list[Any]:
     return labels if len(set(labels)) == len(labels) else list(names)
 
 
-def names_or_ids(source: Origin, names: Sequence[str | None], ids: Sequence[Any]) -> Sequence[Any]:
-    """Names label the arms only if they tell all the nodes apart."""
+def unique_names(names: Sequence[str | None]) -> list[Any] | None:
+    """Names serve as labels only if they tell all the nodes apart."""
     given = [name for name in names if name]
-    if len(set(given)) == len(ids):
-        return distinct_labels(given)
-    if given:
+    return distinct_labels(given) if len(set(given)) == len(names) else None
+
+
+def labels_and_aliases(
+    source: Origin, names: Sequence[str | None], ids: Sequence[Any]
+) -> tuple[Sequence[Any], Sequence[Any] | None]:
+    if labels := unique_names(names):
+        return labels, ids
+    if any(names):
         source.warn("some node names are missing or repeated, so the arms are labelled by node id")
-    return ids
+    return ids, None
 
 
 def _in_arm_order(labels: Sequence[Any]) -> list[Any]:
@@ -128,6 +140,10 @@ def position(source: Origin, line: int, cell: str, n_nodes: int) -> int:
             line,
         )
     return node - 1
+
+
+def weight_in(cells: Sequence[str], column: int) -> float | None:
+    return number(cells[column]) if column < len(cells) else None
 
 
 def declared_sizes(source: Origin, line: int, cells: Sequence[str], form: str) -> list[int]:

@@ -6,11 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.files.cells import clean, counts_up, entry, is_text
+from gym_graphfeedback.files.cells import (
+    clean,
+    counts_up,
+    entry,
+    is_fraction,
+    is_missing,
+    is_text,
+    r_name,
+)
 from gym_graphfeedback.files.links import Links, check_claim, to_labels
 from gym_graphfeedback.files.network import Network
-from gym_graphfeedback.files.origin import state_format
-from gym_graphfeedback.files.source import Source
+from gym_graphfeedback.files.origin import Origin, state_format
 from gym_graphfeedback.files.table import HEAD_ROWS, TITLE_ROWS, Row, Table
 
 _IF_EDGES = f"If it is an edge list, {state_format('edgelist')}"
@@ -20,12 +27,21 @@ def _entry(cell: str) -> float | None:
     return entry(cell) if cell else 0.0
 
 
+def is_blank(cell: str) -> bool:
+    """How a diagonal says that a node's link to itself does not apply."""
+    return is_missing(cell) or cell in ("-", ".", "x", "X")
+
+
 def margins(head: list[Row]) -> tuple[bool, bool]:
     """Whether a matrix that starts with these rows has column labels, and row labels."""
     first, *rest = (row.cells for row in head)
     if not rest:
         return False, False
     width, column = len(rest[0]), [cells[0] for cells in rest]
+    if is_blank(first[0]) and width > 1 and rest[0][1] == first[0] and len(first) == width:
+        entries = [cell for cell in first[1:] if not is_text(cell)]
+        if entries == first[1:] and (first[0] or any(map(is_fraction, entries))):
+            return False, False
     if len(first) == width - 1 and (_are_labels(first) or first[: len(column)] == column):
         return True, True  # R leaves the corner out
     if not first[0] and all(first[1:]) and all(column) and len(set(first)) == len(first):
@@ -49,10 +65,6 @@ def _are_labels(cells: list[str]) -> bool:
     return len(set(cells)) == len(cells) and (len(cells) > 2 or any(map(is_text, cells)))
 
 
-def read_matrix(source: Source, directed: bool | None) -> Network:
-    return parse_matrix(Table(source))
-
-
 def parse_matrix(table: Table) -> Network:
     source = table.source
     above, beside = margins(table.head)
@@ -74,7 +86,7 @@ def parse_matrix(table: Table) -> Network:
         row_names.append(cells[0])
         revealed = {}
         for j, cell in enumerate(cells[beside:]):
-            if cell == "0":
+            if cell == "0" or (i == j and is_blank(cell)):
                 continue
             value = _entry(cell)
             if value is None:
@@ -85,7 +97,7 @@ def parse_matrix(table: Table) -> Network:
                 )
             if value:
                 revealed[j] = value
-            elif not cell and i != j:
+            elif not cell:
                 blank_line = blank_line or line
         entries.append((np.fromiter(revealed, np.int32), np.fromiter(revealed.values(), float)))
     if len(row_names) < size:
@@ -109,13 +121,15 @@ def parse_matrix(table: Table) -> Network:
 
 
 def _labels(
-    source: Source, line: int, rows: list[str] | None, columns: list[str] | None
+    source: Origin, line: int, rows: list[str] | None, columns: list[str] | None
 ) -> tuple[Sequence[Any], Sequence[Any]] | None:
     """The labels of the rows and of the columns, which may come in different orders."""
     if rows and columns:
-        by_case = {clean(name).casefold(): name for name in rows}
-        if len(by_case) == len(rows):
-            columns = [by_case.get(clean(name).casefold(), name) for name in columns]
+        for spell in (clean, lambda name: clean(name).casefold(), r_name):
+            known = {spell(name): name for name in rows}
+            if len(known) == len(rows) and known.keys() == set(map(spell, columns)):
+                columns = [known[spell(name)] for name in columns]
+                break
     if rows and columns and set(to_labels(rows)) != set(to_labels(columns)):
         if counts_up([name.lstrip("VX") for name in columns]):  # R's default names
             columns = None

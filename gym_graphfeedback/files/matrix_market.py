@@ -73,9 +73,8 @@ def read_matrix_market(source: Source, directed: bool | None) -> Network:
         matrix = sparse.coo_array(mmread(standard, spmatrix=False))
     matrix.eliminate_zeros()
     links = Links(source)
-    links.extend(
-        *matrix.coords, True if symmetry else None, matrix.data if field == "real" else None
-    )
+    tails, heads = matrix.coords
+    links.extend(tails, heads, True if symmetry else None, matrix.data if field == "real" else None)
     return links.network(range(1, size + 1), directed).as_matrix()
 
 

@@ -54,7 +54,10 @@ def matrix_network(matrix: Any) -> Network:
     if matrix.dtype.kind not in "biuf":
         raise TypeError(f"graph must be a matrix of numbers; got dtype {matrix.dtype}")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"graph must be a square matrix; got shape {matrix.shape}")
+        raise ValueError(
+            "graph must be a square matrix, or node ids in a list of edges "
+            f"(E × 2, E × 3 or 2 × E); got shape {matrix.shape}"
+        )
     size = matrix.shape[0]
     if sparse.issparse(matrix):
         check_size(size)

@@ -29,7 +29,8 @@ class Origin:
         try:
             yield
         except (ValueError, TypeError, OverflowError) as cause:
-            raise self.error(str(cause), line) from None
+            named = str(cause).startswith(self.name)
+            raise (cause if named else self.error(str(cause), line)) from None
 
     def _locate(self, message: str, line: int | None) -> str:
         return f"{self.name}{f', {self._unit} {line}' if line else ''}: {message}"

@@ -9,8 +9,9 @@ from gym_graphfeedback.files.links import (
     check_claim,
     check_count,
     declared_sizes,
-    names_or_ids,
+    labels_and_aliases,
     position,
+    weight_in,
 )
 from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.origin import state_format
@@ -38,7 +39,7 @@ def read_pajek(source: Source, directed: bool | None) -> Network:
         position(source, size_line, words[2], size)
     names = _read_names(source, body, size)
 
-    links = Links(source)
+    links = Links(source, default_weight=1)
     kinds = set()
     in_node_data = False
     for (line, (kind, *_)), body in sections:
@@ -53,8 +54,10 @@ def read_pajek(source: Source, directed: bool | None) -> Network:
         in_node_data = kind in _NODE_DATA
     if not kinds:
         raise source.error("no *Arcs or *Edges follows, so the file seems cut short", size_line)
-    labels = names_or_ids(source, [names.get(i) for i in range(size)], range(1, size + 1))
-    graph = links.network(labels, directed)
+    labels, ids = labels_and_aliases(
+        source, [names.get(i) for i in range(size)], range(1, size + 1)
+    )
+    graph = links.network(labels, directed, ids)
     return graph.as_matrix() if "*matrix" in kinds else graph
 
 
@@ -89,13 +92,14 @@ def _read_names(source: Source, rows: Iterator[Row], size: int) -> dict[int, str
 
 def _read_list(source: Source, kind: str, rows: Iterator[Row], size: int, links: Links) -> None:
     for line, words in rows:
+        weight = None
         if not kind.endswith("list"):
             if len(words) < 2:
                 raise source.error(f"an edge needs two nodes; found {words[0][:60]!r}", line)
-            del words[2:]
+            words, weight = words[:2], weight_in(words, 2)
         tail = position(source, line, words[0], size)
         for word in words[1:]:
-            links.add(tail, position(source, line, word, size), one_way=kind.startswith("*arcs"))
+            links.add(tail, position(source, line, word, size), kind.startswith("*arcs"), weight)
 
 
 def _read_matrix(
@@ -111,6 +115,6 @@ def _read_matrix(
                 raise source.error(f"{word[:60]!r} is not one of {n_entries:,} numbers", line)
             if value:
                 i, j = divmod(found, size - offset)
-                links.add(i, offset + j, one_way=not first_mode)
+                links.add(i, offset + j, not first_mode, value)
             found += 1
     check_count(source, start, n_entries, found, "entries")

@@ -34,14 +34,18 @@ def is_numbered(index: Any) -> bool:
     return is_pandas(index, "RangeIndex") and list(index) == list(range(len(index)))
 
 
-def frame_sheet(frame: Any, name: str) -> Sheet:
-    """A frame as ``to_csv`` would write it, less the labels that pandas made up."""
+def frame_sheet(frame: Any, name: str, index_last: bool = False) -> Sheet:
+    """A frame as ``to_csv`` would write it, less the labels that pandas made up.
+
+    With the index last, positions count as they do in ``frame.columns``.
+    """
     header, columns = list(frame.columns), [column for _, column in frame.items()]
     index = frame.index
     same_labels = set(map(str, index)) == set(map(str, header)) and not is_numbered(frame.columns)
     if same_labels or index.name or index.dtype.kind not in "iu":
-        header = [*([None] if same_labels else index.names), *header]
-        columns = [*map(index.get_level_values, range(index.nlevels)), *columns]
+        at = len(header) if index_last else 0
+        header[at:at] = [None] if same_labels else index.names
+        columns[at:at] = map(index.get_level_values, range(index.nlevels))
     rows = zip(*(c.astype(object).where(c.notna(), None) for c in columns), strict=True)
     headed = not is_numbered(frame.columns) or len(header) > frame.shape[1]
     return Sheet(name, chain([header] * headed, rows), headed)
@@ -86,6 +90,6 @@ def _workbook_rows(source: Source) -> Iterator[tuple[Any, ...]]:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, float | np.floating) and value.is_integer() and abs(value) < 2**53:
+    if isinstance(value, float | np.floating) and value.is_integer() and -(2**53) < value < 2**53:
         return str(int(value))
     return "" if value is None else str(value).strip()

@@ -49,6 +49,7 @@ class Table:
         self.source = source
         self.comments: list[tuple[int, str]] = []  # those above the first row
         self.empty_rows: list[int] = []  # lines of bare separators, which are skipped
+        self.from_networkx = False
         self.quoted = False  # whether a row below the first starts with a quote
         if isinstance(source, Sheet):
             self.separator: str | None = ","
@@ -172,7 +173,9 @@ class Table:
 
     def _cells(self, line: int, text: str, rest: Iterator[tuple[int, str]]) -> list[str]:
         if self.separator is None:
-            return split_words(self.source, line, _without_attributes(text))
+            plain = _without_attributes(text)
+            self.from_networkx |= plain != text
+            return split_words(self.source, line, plain)
         if self.separator == "\t" and " " in text and _are_numbers(text):
             return text.split()  # SNAP's own files mix tabs and spaces
         if '"' not in text:
@@ -212,8 +215,12 @@ def _are_numbers(text: str) -> bool:
 
 
 def _without_attributes(text: str) -> str:
-    """networkx ends each edge with a dict, which holds spaces and commas."""
-    return text.partition(" {")[0] if "}" in text and text.rstrip().endswith("}") else text
+    """networkx ends each edge with a dict, which holds spaces and commas. Its weight stays."""
+    if "}" not in text or not text.rstrip().endswith("}") or " {" not in text:
+        return text
+    edge, _, attributes = text.partition(" {")
+    weight = re.search(r"'weight': (?:np\.\w+\()?([^,)}]+)", attributes)
+    return f"{edge} {weight[1] if weight else 'NA'}"
 
 
 def _find_separator(source: Source) -> str | None:

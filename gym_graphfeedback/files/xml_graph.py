@@ -1,12 +1,13 @@
 """GraphML and GEXF, streamed through expat.
 
 networkx would hold the whole tree, expand entities, and refuse mixed graphs and any attribute
-that it cannot convert. Only ids and directions matter here.
+that it cannot convert. Only ids, names, directions and weights matter here.
 """
 
 from xml.parsers import expat
 
-from gym_graphfeedback.files.links import Links, check_claim, distinct_labels
+from gym_graphfeedback.files.cells import number
+from gym_graphfeedback.files.links import Links, check_claim, distinct_labels, unique_names
 from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source
 
@@ -30,7 +31,9 @@ def read_xml_graph(source: Source, directed: bool | None) -> Network:
     if reader.undeclared:
         node, line = next(iter(reader.undeclared.items()))
         raise source.error(f"an edge ends at {node!r}, but no <node> has that id", line)
-    return reader.links.network(distinct_labels(list(reader.positions)), directed)
+    names = ([reader.names[key].get(node) for node in reader.positions] for key in reader.names)
+    aliases = next(filter(None, map(unique_names, names)), None)
+    return reader.links.network(distinct_labels(list(reader.positions)), directed, aliases)
 
 
 class _Reader:
@@ -42,9 +45,13 @@ class _Reader:
         self.open_tags: list[str] = []
         self.defaults: list[bool | None] = []  # the direction of each open <graph>
         self.has_graph = False
+        self.names: dict[str, dict[str, str]] = {"name": {}, "label": {}}
+        self.keys: dict[str, str] = {}  # the attribute that each GraphML <data key> stands for
+        self.node = self.key = self.text = ""
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._characters
         self.parser.EntityDeclHandler = self._refuse_entity
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
@@ -53,7 +60,18 @@ class _Reader:
         self.open_tags.append(tag)
         if parent is None and tag not in ("graphml", "gexf"):
             raise self._error(f"expected <graphml> or <gexf>; found <{tag}>. Export one of those")
-        if tag == "graph":
+        if tag == "gexf":
+            self.links.default_weight = 1
+        elif tag == "key":
+            self.key = attributes.get("attr.name", attributes.get("id", "")).lower()
+            self.key = self.key if attributes.get("for") != "node" or self.key != "weight" else ""
+            self.keys[attributes.get("id", "")] = self.key
+        elif tag in ("data", "default"):
+            self.key, self.text = (
+                self.keys.get(attributes.get("key", ""), self.key * (tag == "default")),
+                "",
+            )
+        elif tag == "graph":
             if self.has_graph and not self.defaults:
                 raise self._error("a second <graph> starts here; keep one graph to a file")
             self.has_graph = True
@@ -65,18 +83,34 @@ class _Reader:
         elif not self.defaults or parent not in ("graph", "nodes", "edges"):
             return
         elif tag == "node":
-            self._declare(self._required(attributes, "id"))
+            self.node = self._required(attributes, "id")
+            self._declare(self.node)
+            if "label" in attributes:
+                self.names["label"][self.node] = attributes["label"]
         elif tag == "edge":
             tail = self._mention(self._required(attributes, "source"))
             head = self._mention(self._required(attributes, "target"))
             one_way = self._one_way(attributes, "directed", "type", self.defaults[-1])
-            self.links.add(tail, head, one_way)
+            self.links.add(tail, head, one_way, number(attributes.get("weight", "")))
         elif tag == "hyperedge":
             raise self._error("a <hyperedge> has no meaning as feedback; replace it with edges")
 
     def _end(self, name: str) -> None:
-        if self.open_tags.pop() == "graph":
+        tag = self.open_tags.pop()
+        place = (*self.open_tags[-1:], tag)
+        if tag == "graph":
             self.defaults.pop()
+        elif place == ("node", "data") and self.key in self.names:
+            self.names[self.key][self.node] = self.text.strip()
+        elif self.key == "weight" and (weight := number(self.text)) is not None:
+            if place == ("edge", "data") and self.links.count:
+                self.links.weigh_last(weight)
+            elif place == ("key", "default"):
+                self.links.default_weight = weight
+
+    def _characters(self, text: str) -> None:
+        if self.open_tags[-1] in ("data", "default") and self.key in ("name", "label", "weight"):
+            self.text += text
 
     def _declare(self, node: str) -> None:
         if node in self.positions and node not in self.undeclared:

@@ -2,19 +2,28 @@
 
 import os
 from collections.abc import Hashable, Sequence
-from numbers import Number
+from numbers import Integral, Number
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
+from networkx.classes import reportviews as views
 from scipy import sparse
 
+from gym_graphfeedback.files import read_network
+from gym_graphfeedback.files.arm_values import untensored
+from gym_graphfeedback.files.objects import array_network
+from gym_graphfeedback.files.origin import Origin
+from gym_graphfeedback.files.sheets import is_pandas
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 from gym_graphfeedback.graphs.loading import read_graph
 from gym_graphfeedback.graphs.named import NAMES, named_graph
 
 DEFAULT_ARMS = 5
+
+_EDGE_VIEWS = (views.OutEdgeView, views.OutEdgeDataView)
+_TWO_WAY_VIEWS = (views.EdgeDataView, views.MultiEdgeDataView)
 
 
 def is_graph_file(source: Any) -> bool:
@@ -22,20 +31,44 @@ def is_graph_file(source: Any) -> bool:
     return isinstance(source, os.PathLike) or (isinstance(source, str) and source not in NAMES)
 
 
+def is_table(source: Any) -> bool:
+    """Whether this is held in rows and columns, so that ``columns`` can apply."""
+    return is_pandas(source) or isinstance(untensored(source), np.ndarray | list | tuple)
+
+
+def is_graph_function(source: Any) -> bool:
+    """networkx's ``G.edges`` can be called too."""
+    return callable(source) and not isinstance(source, _EDGE_VIEWS)
+
+
 def listed_graphs(source: Any) -> Sequence[Any]:
     return source if is_graph_list(source) else [source]
 
 
 def is_graph_list(source: Any) -> bool:
-    """Tell a list of graphs from one matrix written as nested lists."""
-    if isinstance(source, np.ndarray):
+    """Tell a list of graphs from one matrix or list of edges, written as nested lists."""
+    if hasattr(source, "ndim"):
         return source.ndim == 3
     if not isinstance(source, list | tuple) or not source:
         return False
     first = source[0]
     if isinstance(first, list | tuple):
-        return bool(first) and isinstance(first[0], list | tuple | np.ndarray)
-    return first.ndim == 2 if isinstance(first, np.ndarray) else not isinstance(first, Number)
+        return (
+            bool(first)
+            and isinstance(first[0], list | tuple | np.ndarray)
+            and not _joins_points(source)
+        )
+    return first.ndim == 2 if hasattr(first, "ndim") else not isinstance(first, Number)
+
+
+def _joins_points(items: Sequence[Any]) -> bool:
+    """``((0, 1), (0, 2))`` is an edge of a grid, rather than a matrix of two arms."""
+    if not all(isinstance(item, tuple) and len(item) == 2 for item in items):
+        return False
+    ends = [end for item in items for end in item]
+    return all(isinstance(end, tuple) for end in ends) and any(
+        isinstance(x, str) or (isinstance(x, Integral) and int(x) > 1) for end in ends for x in end
+    )
 
 
 def as_graph(
@@ -46,7 +79,7 @@ def as_graph(
     encoding: str | None = None,
     columns: Sequence[str | int] | None = None,
 ) -> FeedbackGraph:
-    """Convert a name, file, networkx graph or matrix. ``n_arms`` sizes the named families."""
+    """Convert a name, file, networkx graph, matrix or edge list. ``n_arms`` sizes the families."""
     if is_graph_file(source):
         path = Path(source).expanduser()
         if isinstance(source, str) and path.stem == source and not path.exists():
@@ -58,16 +91,30 @@ def as_graph(
         graph = named_graph(source, n_arms or DEFAULT_ARMS)
     elif isinstance(source, FeedbackGraph):
         graph = source
-    elif isinstance(source, nx.Graph):
-        graph = FeedbackGraph.from_networkx(source)
-    elif sparse.issparse(source) or isinstance(source, np.ndarray | list | tuple):
-        graph = FeedbackGraph.from_matrix(source)
     else:
-        raise TypeError(
-            "graph must be a name, a file path, a networkx graph, an adjacency matrix, a list of "
-            f"these or a function (t, rng) -> graph; got {type(source).__name__}"
-        )
+        graph = _from_object(untensored(source), directed, format, columns)
     return graph.with_direction(directed)
+
+
+def _from_object(
+    source: Any, directed: bool | None, format: str | None, columns: Any
+) -> FeedbackGraph:
+    if isinstance(source, views.OutEdgeView):  # its graph has the isolated nodes and the arm order
+        source = source._graph
+    if isinstance(source, nx.Graph):
+        return FeedbackGraph.from_networkx(source)
+    if is_pandas(source):
+        return FeedbackGraph.from_arcs(*read_network(source, directed, format, None, columns))
+    if isinstance(source, views.OutEdgeDataView):
+        source, directed = list(source), not isinstance(source, _TWO_WAY_VIEWS)
+    elif isinstance(source, set | frozenset):  # a set of names changes its order from run to run
+        source = sorted(source, key=repr)
+    if sparse.issparse(source) or is_table(source):
+        return FeedbackGraph.from_arcs(*array_network(source, Origin("graph"), directed, columns))
+    raise TypeError(
+        "graph must be a name, a file path, a networkx graph, an adjacency matrix, a list or frame "
+        f"of edges, a list of these or a function (t, rng) -> graph; got {type(source).__name__}"
+    )
 
 
 def aligned(graph: FeedbackGraph, labels: Sequence[Hashable], which: str) -> FeedbackGraph:

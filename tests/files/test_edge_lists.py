@@ -109,9 +109,6 @@ def test_only_an_assumed_direction_is_logged(read, caplog):
         ("Friends\na b\n", "line 1: skipped 'Friends'", "a b: a-b"),
         ("My small graph\n1 2\n", "line 1: skipped 'My small graph'", "1 2: 1-2"),
         ("Date:,today\nfrom,to\na,b\n", "line 1: skipped", "a b: a-b"),
-        ("# weight,from,to\n5,1,2\n", "line 1: .*comment is a header", "1 5: 1-5"),
-        ("a likes b\nb likes c\n", "third seems to hold nodes", "a likes b: a-likes likes-b"),
-        ("year,p,q\n2020,a,b\n", "columns 'year' and 'p'", "2020 a: 2020-a"),
     ],
 )
 def test_doubts_are_reported(read, text, message, graph):

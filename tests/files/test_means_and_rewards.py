@@ -1,6 +1,7 @@
+import pandas as pd
 import pytest
 
-from gym_graphfeedback.files import read_means, read_rewards
+from gym_graphfeedback.files import read_labelled, read_means, read_rewards
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -117,3 +118,96 @@ def test_doubtful_reward_tables(write, text, message, rows, names):
 def test_bad_reward_tables(write, text, message):
     with pytest.raises(ValueError, match=message):
         read_reward_table(write(text))
+
+
+MEANS = {
+    "column": "0.25\n1\n",
+    "headed column": "mean\n0.25\n1\n",
+    "row": "0.25,1\n",
+    "headed row": "a,b\n0.25,1\n",
+    "with a spread": "mean,std\n0.25,0.1\n1,0.1\n",
+    "pandas index": ",mean\n0,0.25\n1,1\n",
+    "pandas labels": ",mean,std\nb,1,0.1\na,0.25,0.1\n",
+    "R table": '"city" "mean"\n"1" "b" 1\n"2" "a" 0.25\n',
+    "aliases": {"Bo": 1, "Ann": 0.25},
+    "series": pd.Series({"b": 1, "a": 0.25}),
+    "plain series": pd.Series([0.25, 1]),
+    "frame": pd.DataFrame({"label": ["b", "a"], "mean": [1, 0.25]}, index=[5, 9]),
+    "indexed frame": pd.DataFrame({"ctr": [1, 0.25]}, index=["b", "a"]),
+    "nameless frame": pd.DataFrame([("b", 1), ("a", 0.25)]),
+    "wide frame": pd.DataFrame({"a": [0.25], "b": [1]}),
+}
+
+
+@pytest.mark.parametrize("name", MEANS)
+def test_means_find_their_arms(write, name):
+    source = write(MEANS[name]) if isinstance(MEANS[name], str) else MEANS[name]
+    assert read_means(source).for_arms(["a", "b"], ["Ann", "Bo"]).tolist() == [0.25, 1]
+
+
+TABLES = {
+    "header": "b,a\n0.5,0\n0,1\n",
+    "comment": "# made today\n# b,a\n0.5,0\n0,1\n",
+    "prose": "# my table\n0 0.5\n1 0\n",
+    "truth": ",b,a\n0,0.5,False\n1,FALSE,True\n",
+    "mapping": {"b": [0.5, 0], "a": [0, 1]},
+    "frame": pd.DataFrame({"b": [0.5, 0], "a": [False, True]}),
+    "dated frame": pd.DataFrame({"date": ["2020-01-01", "2020-01-02"], "b": [0.5, 0], "a": [0, 1]}),
+    "nameless frame": pd.DataFrame([[0, 0.5], [1, 0]]),
+    "lists": [[0, 0.5], [1, 0]],
+}
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_columns_find_their_arms(write, name):
+    source = write(TABLES[name]) if isinstance(TABLES[name], str) else TABLES[name]
+    assert read_rewards(source).for_arms(["a", "b"]).tolist() == [[0, 0.5], [1, 0]]
+    if name not in ("prose", "nameless frame"):  # as means, these are the labels 0 and 1
+        assert read_means(source).for_arms(["a", "b"]).tolist() == [[0, 0.5], [1, 0]]
+
+
+def test_names_that_r_has_mangled_find_their_arms(write):
+    assert read_rewards(write("X7,Ann.Lee\n0,1\n")).for_arms(["Ann Lee", 7]).tolist() == [[1, 0]]
+
+
+def test_names_that_miss_the_arms_are_reported(write):
+    with pytest.raises(ValueError, match="names 'Cy', but the arms are 'Ann', 'Bo'"):
+        read_means({"Ann": 1, "Cy": 0}).for_arms(["n0", "n1"], ["Ann", "Bo"])
+    with pytest.raises(ValueError, match="no entry for arm 'b'"):
+        read_means({"a": 1}).for_arms(["a", "b"])
+    with pytest.warns(UserWarning, match="names 'B'.*comment"):
+        read_rewards(write("# B,a\n0.5,1\n")).for_arms(["a", "b"])
+
+
+EXAMPLES = pd.DataFrame({"x": [0.5, 2], "kind": ["u", "a"], "z": [True, False]})
+
+
+@pytest.mark.parametrize(
+    ("source", "label"),
+    [
+        (EXAMPLES, "kind"),
+        (EXAMPLES.set_index("kind"), "kind"),
+        (EXAMPLES.to_csv(), "kind"),
+        ("0.5,1,u\n2,0,a\n", -1),
+        ('"x" "z" "kind"\n"1" 0.5 TRUE "u"\n"2" 2 FALSE "a"\n', "kind"),
+        ((EXAMPLES[["x", "z"]], EXAMPLES["kind"]), None),
+    ],
+)
+def test_labelled_tables(write, source, label):
+    x, y, classes = read_labelled(write(source) if isinstance(source, str) else source, label)
+    assert (x.tolist(), y.tolist(), classes) == ([[0.5, 1], [2, 0]], [1, 0], ["a", "u"])
+
+
+@pytest.mark.parametrize(
+    ("source", "label", "message"),
+    [
+        (EXAMPLES, "knid", "did you mean 'kind'"),
+        (EXAMPLES, "z", "'kind'.* holds 'u'"),
+        (EXAMPLES.assign(kind=["u", None]), "kind", "row 2: .*class"),
+        (([[1], [2]], [0]), None, "shape"),
+        (([[1], [2]], [0, float("nan")]), None, "missing value in row 2"),
+    ],
+)
+def test_bad_labelled_tables(source, label, message):
+    with pytest.raises(ValueError, match=message):
+        read_labelled(source, label)

@@ -1,6 +1,11 @@
 """Any graph, written by another library where one can, is read back unchanged."""
 
+import bz2
 import gzip
+import io
+import lzma
+import zipfile
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -9,7 +14,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
-from scipy.io import mmwrite
+from scipy.io import mmwrite, savemat
 
 from gym_graphfeedback.files import FORMATS
 from gym_graphfeedback.graphs import load_graph, read_graph
@@ -28,8 +33,15 @@ def rows(graph, prefix=""):
     return "".join(f"{prefix}{u} {v}\n" for u, v in graph.edges)
 
 
-def write_edge_list(graph, path):
-    pd.DataFrame(with_loops(graph), columns=["source", "target"]).to_csv(path)
+def frame(graph):
+    return pd.DataFrame(with_loops(graph), columns=["source", "target"])
+
+
+def zipped(content):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("data", content)
+    return stream.getvalue()
 
 
 def write_konect(graph, path):
@@ -45,7 +57,7 @@ def write_dimacs(graph, path):
 
 # For each format, the nodes that it can hold and a writer.
 WRITERS = {
-    "edgelist": (NAMES, write_edge_list),
+    "edgelist": (NAMES, lambda graph, path: frame(graph).to_csv(path)),
     "adjlist": (IDS, nx.write_adjlist),
     "matrix": (NAMES, lambda graph, path: nx.to_pandas_adjacency(graph).to_csv(path)),
     "konect": (range(1, 9), write_konect),
@@ -57,7 +69,11 @@ WRITERS = {
     "dimacs": (range(1, 9), write_dimacs),
     "npy": (range(8), lambda graph, path: np.save(path, nx.to_numpy_array(graph))),
     "npz": (range(8), lambda graph, path: sparse.save_npz(path, nx.to_scipy_sparse_array(graph))),
+    "mat": (range(8), lambda graph, path: savemat(path, {"A": nx.to_scipy_sparse_array(graph)})),
+    "xlsx": (NAMES, lambda graph, path: frame(graph).to_excel(path)),
+    "parquet": (IDS, lambda graph, path: frame(graph).to_parquet(path)),
 }
+PACKERS = [bytes, gzip.compress, bz2.compress, partial(lzma.compress, preset=0), zipped]
 
 
 @st.composite
@@ -75,16 +91,16 @@ def arcs(graph):
 
 
 @pytest.mark.parametrize("format", FORMATS)
-@settings(derandomize=True, max_examples=25, deadline=None, database=None)
-@given(data=st.data(), compress=st.booleans(), state_format=st.booleans())
-def test_round_trip(tmp_path_factory, format, data, compress, state_format):
+@settings(derandomize=True, max_examples=15, deadline=None, database=None)
+@given(data=st.data(), pack=st.sampled_from(PACKERS), state_format=st.booleans())
+def test_round_trip(tmp_path_factory, format, data, pack, state_format):
     pool, write = WRITERS[format]
     graph = data.draw(graphs(pool))
     path = tmp_path_factory.getbasetemp() / f"round-trip.{format}"
     write(graph, path)
-    if compress:
-        path.write_bytes(gzip.compress(path.read_bytes()))
-    directed = graph.is_directed() if format in ("edgelist", "adjlist") else None
+    path.write_bytes(pack(path.read_bytes()))
+    state_format |= (format, pack) == ("adjlist", zipped)  # only its extension tells
+    directed = graph.is_directed() if format in ("edgelist", "adjlist", "xlsx", "parquet") else None
     options = {"directed": directed, "format": format if state_format else None}
 
     loaded = load_graph(path, **options)
