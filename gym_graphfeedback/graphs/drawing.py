@@ -36,25 +36,40 @@ def graph_figure(graph: Any) -> Figure:
 
     The title says if only a part is shown.
     """
-    graph = as_graph(graph)
-    figure = Figure(figsize=(7, 7.4), dpi=130, facecolor="white")
-    FigureCanvasAgg(figure)
-    part = graph
-    if graph.n_arms > MAX_DRAWN_ARMS:
-        hub = int(np.diff(graph.adjacency.indptr).argmax())
-        part = subgraph(graph, nearest_arms(graph, hub, MAX_DRAWN_ARMS))
-    sketch = Sketch(figure.add_axes((0, 0, 1, 7 / 7.4)), layout(part))
-    sketch.graph(part)
-    sketch.nodes(SKY if sketch.labelled else BLUE)
-    sketch.labels(part)
+    return Picture(as_graph(graph)).figure()
 
-    title = str(graph)
-    if part is not graph:
-        title += f"\nshowing only {part.n_arms:,} arms around the one that reveals most"
-    if n_links(part) > MAX_DRAWN_LINKS:
-        title += f"\nshowing a sample of {MAX_DRAWN_LINKS:,} links"
-    figure.text(0.5, 0.985, title, ha="center", va="top", color=INK, size=11, **PLAIN_TEXT)
-    return figure
+
+class Picture:
+    """A graph laid out. Of a very large one, ``part`` holds only the ``arms`` around its hub."""
+
+    def __init__(self, graph: FeedbackGraph):
+        self.graph, self.part, self.arms = graph, graph, np.arange(graph.n_arms)
+        if graph.n_arms > MAX_DRAWN_ARMS:
+            hub = int(np.diff(graph.adjacency.indptr).argmax())
+            self.arms = nearest_arms(graph, hub, MAX_DRAWN_ARMS)
+            self.part = graph.subgraph(self.arms)
+        self.points = layout(self.part)
+
+    def shows(self, graph: FeedbackGraph) -> bool:
+        own = self.graph
+        alike = (own.directed, list(own.labels)) == (graph.directed, list(graph.labels))
+        return alike and (own.adjacency != graph.adjacency).nnz == 0
+
+    def figure(self) -> Figure:
+        figure, part = Figure(figsize=(7, 7.4), dpi=130, facecolor="white"), self.part
+        FigureCanvasAgg(figure)
+        sketch = Sketch(figure.add_axes((0, 0, 1, 7 / 7.4)), self.points)
+        sketch.graph(part)
+        sketch.nodes(SKY if sketch.labelled else BLUE)
+        sketch.labels(part)
+
+        title = str(self.graph)
+        if part is not self.graph:
+            title += f"\nshowing only {part.n_arms:,} arms around the one that reveals most"
+        if n_links(part) > MAX_DRAWN_LINKS:
+            title += f"\nshowing a sample of {MAX_DRAWN_LINKS:,} links"
+        figure.text(0.5, 0.985, title, ha="center", va="top", color=INK, size=11, **PLAIN_TEXT)
+        return figure
 
 
 def n_links(graph: FeedbackGraph) -> int:
@@ -153,24 +168,25 @@ def _sampled(links: sparse.csr_array, limit: int) -> sparse.csr_array:
 
 def short_label(label: Hashable) -> str:
     text = " ".join((f"{label:g}" if isinstance(label, float) else str(label)).split())
+    text = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
     return text if len(text) <= 18 else text[:17] + "…"
 
 
 class Sketch:
     """Draws arms and links at given points, in sizes that suit their number."""
 
-    def __init__(self, axes: Axes, points: np.ndarray):
+    def __init__(self, axes: Axes, points: np.ndarray, margin: float = 0):
         self.axes, self.points = axes, points
         self.labelled = len(points) <= MAX_LABELLED_ARMS
         self.radius = min(0.13, (0.3 if self.labelled else 0.25) / len(points) ** 0.5)
-        edge = 1.1 + 1.5 * self.radius
+        edge = max(1.1 + 1.5 * self.radius, 1 + margin)
         axes.set(xlim=(-edge, edge), ylim=(-edge, edge), aspect="equal")
         axes.set_axis_off()
         self.unit = axes.bbox.height / axes.figure.dpi * 72 / (2 * edge)  # in printer's points
 
-    def graph(self, graph: FeedbackGraph, strength: float = 1) -> None:
+    def graph(self, graph: FeedbackGraph, strength: float = 1, most: int | None = None) -> None:
         links = graph.adjacency if graph.directed else sparse.triu(graph.adjacency, format="csr")
-        tails, heads = _sampled(links, MAX_DRAWN_LINKS).nonzero()
+        tails, heads = _sampled(links, most or MAX_DRAWN_LINKS).nonzero()
         alpha = strength * np.clip(15 / max(len(tails), 1) ** 0.5, 0.08, 0.9)
         self.links(tails, heads, graph.directed, 0.1 * self.radius + 0.001, GREY, alpha)
 
@@ -204,8 +220,9 @@ class Sketch:
         lines = LineCollection(paths, colors=color, alpha=alpha, lw=width * self.unit, zorder=1)
         self.axes.add_collection(lines, autolim=False)
 
-    def nodes(self, color: str, arms: Any = slice(None), radius: float | None = None) -> None:
-        size = 2 * (radius or self.radius)
+    def nodes(self, color: Any, arms: Any = slice(None), radius: Any = None) -> None:
+        """``color`` and ``radius`` are one for all the arms, or one for each."""
+        size = 2 * (self.radius if radius is None else radius)
         discs = EllipseCollection(
             *(size, size, 0),
             units="xy",

@@ -10,9 +10,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gym_graphfeedback.experiments.report import plots, tables
+from gym_graphfeedback.experiments.report import tables
 from gym_graphfeedback.experiments.report.csv_files import read_csv
 from gym_graphfeedback.experiments.report.estimates import summarise
+from gym_graphfeedback.experiments.report.figures.panels import Target
+from gym_graphfeedback.experiments.report.figures.regret import regret_figure
+from gym_graphfeedback.experiments.report.figures.sweep import sweep_figure
+from gym_graphfeedback.experiments.report.selection import Names, chosen_rows, grid_points
 from gym_graphfeedback.experiments.run.folder import read_record
 
 BOUND_COLUMNS = ["scenario", "bound", "round", "regret"]
@@ -77,17 +81,71 @@ class Results:
         """A ``tabular`` for the booktabs package."""
         return tables.latex(self.summary(baseline))
 
-    def plot(self) -> Figure:
-        """The regret curves with 95% bands, one panel per scenario."""
-        return plots.regret_figure(self.curves, self.bounds, self.record["trials"])
+    def plot(
+        self,
+        agents: Names = None,
+        scenarios: Names = None,
+        log_x: bool = False,
+        log_y: bool | None = None,
+        ax: Target = None,
+    ) -> Figure:
+        """Regret against the round with 95% bands, a panel for each scenario.
 
-    def plot_sweep(self) -> Figure:
-        """Final regret against the swept setting."""
-        if not self.record["sweep"]:
+        More than eight agents are ranked into several panels, with intervals in their labels.
+
+        Args:
+            agents: Labels to draw, in this order. The default is all.
+            scenarios: Names to draw. In a grid, ``"n_arms=5"`` names all with that value.
+            log_x: A logarithmic axis for the rounds.
+            log_y: The same for regret. By default the scale is chosen to keep the best agents apart.
+            ax: Draw on this ``Axes``, or on one for each scenario, with an ordinary legend.
+        """
+        points = grid_points(self.record)
+        curves = chosen_rows(self.curves, agents, scenarios, points)
+        last_setting = {[*points[s].values()][-1] for s in curves["scenario"].unique() if points}
+        return regret_figure(
+            curves,
+            self.bounds,
+            self.record["trials"],
+            period=len(last_setting),
+            abridge=scenarios is None and ax is None,
+            log_x=log_x,
+            log_y=log_y,
+            ax=ax,
+        )
+
+    def plot_sweep(
+        self,
+        agents: Names = None,
+        scenarios: Names = None,
+        log_x: bool | None = None,
+        log_y: bool | None = None,
+        ax: Target = None,
+        *,
+        x: str | None = None,
+        heatmap: bool | None = None,
+    ) -> Figure:
+        """Final regret against a swept setting, with a panel for each value of the others.
+
+        It takes the arguments of ``plot``, and:
+
+        Args:
+            x: The setting along the x axis. The default is the numeric one with most values.
+            heatmap: Draw heat maps, whose colours ``log_y`` scales. They are the default only for
+                more than eight agents, or more than twelve values of another setting.
+        """
+        if not (points := grid_points(self.record)):
             raise ValueError("these results are not from a sweep")
-        names = [scenario["name"] for scenario in self.record["scenarios"]]
-        values = dict(zip(names, self.record["sweep"]["values"], strict=True))
-        return plots.sweep_figure(self.summary(), self.record["sweep"]["setting"], values)
+        return sweep_figure(
+            chosen_rows(self.summary(), agents, scenarios, points),
+            points,
+            x=x,
+            heatmap=heatmap,
+            abridge=scenarios is None and ax is None,
+            log_x=log_x,
+            log_y=log_y,
+            ax=ax,
+        )
 
     def __repr__(self) -> str:
         return tables.text(self.summary())

@@ -1,0 +1,93 @@
+"""The panels of a figure, and the text around them."""
+
+import io
+import math
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gym_graphfeedback.experiments.report.text import printable
+from gym_graphfeedback.graphs.drawing import PLAIN_TEXT
+
+MOST_PANELS = 25  # unless the user names the scenarios or gives the axes
+Target = Axes | Iterable[Axes] | None
+
+
+def new_panels(count: int, columns: int, size: tuple[float, float]) -> list[Axes]:
+    """``size`` is the width and height of one panel, in inches."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure((size[0] * columns, size[1] * rows + 0.2), layout="constrained")
+    grid = figure.add_gridspec(rows, columns)
+    return [figure.add_subplot(grid[i]) for i in range(count)]
+
+
+def given_panels(ax: Target, count: int) -> list[Axes]:
+    panels = list(np.array(ax, dtype=object).flat)
+    if not all(isinstance(axes, Axes) for axes in panels):
+        raise TypeError(f"ax must be a matplotlib Axes, or one for each panel; got {ax!r}")
+    if len(panels) != count:
+        raise ValueError(
+            f"this figure has {count} panels, but ax has {len(panels)}; "
+            "pass one Axes for each, or choose fewer agents or scenarios"
+        )
+    return panels
+
+
+def figure_of(axes: Axes) -> Figure:
+    figure: Any = axes.figure
+    return figure.figure  # a subfigure's is the whole figure, whose own is itself
+
+
+def column_count(count: int, period: int = 1) -> int:
+    """Panels that repeat with a short ``period`` get a row for each repeat."""
+    if 1 < period <= 5 and period < count and count % period == 0:
+        return period
+    return 2 if count <= 4 and count != 3 else 3 if count <= 9 else 4
+
+
+def set_title(axes: Axes, title: str) -> None:
+    axes.set_title(wrapped(title, 36), fontsize=11, **PLAIN_TEXT)
+
+
+def add_caption(figure: Figure, caption: str) -> None:
+    text = textwrap.fill(caption, int(15 * figure.get_figwidth()))
+    figure.supxlabel(text, fontsize="small", color="#444444", **PLAIN_TEXT)
+
+
+def wrapped(label: str, width: int) -> str:
+    """At most three lines. A longer label keeps both its ends, where labels tend to differ."""
+    text = printable(label)
+    if len(text) > 2 * width + 20:
+        text = f"{text[: width + 5]}…{text[-width:]}"
+    return textwrap.fill(text, width, break_on_hyphens=False)
+
+
+def value_text(value: float | str) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def regret_text(regret: float) -> str:
+    size = abs(regret)
+    return f"{regret:,.{0 if size >= 100 else 1 if size >= 1 or size == 0 else 2}f}"
+
+
+def trials_text(trials: int) -> str:
+    return "One trial" if trials == 1 else f"Mean of {trials:,} trials"
+
+
+def image(figure: Figure, kind: str, dpi: int = 130) -> bytes:
+    """The figure's file. Its layout is worked out once, here, and then stays as it is."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    # Journals refuse Type 3 fonts, and a date would make equal runs differ.
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        metadata = {"CreationDate": None} if kind == "pdf" else None
+        figure.savefig(buffer := io.BytesIO(), format=kind, dpi=dpi, metadata=metadata)
+    return buffer.getvalue()

@@ -1,0 +1,105 @@
+"""``report.html``: the figures, tables, graphs and settings of a run, in one file."""
+
+import base64
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from importlib import resources
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from gym_graphfeedback.experiments.plan.scenario import Scenario
+from gym_graphfeedback.experiments.report import tables
+from gym_graphfeedback.experiments.report.figures.panels import image
+from gym_graphfeedback.experiments.report.figures.plays import (
+    MOST_LINKS,
+    plays_by_arm,
+    plays_on_graph,
+)
+from gym_graphfeedback.experiments.report.results import Results
+from gym_graphfeedback.experiments.report.text import printable
+from gym_graphfeedback.graphs.drawing import Picture, n_links
+
+_MOST_SCENARIOS, _MOST_AGENTS = 4, 8  # whose plays are drawn
+_DPI = 100
+
+
+def page(results: Results, figures: Mapping[str, bytes], scenarios: Sequence[Scenario]) -> str:
+    summary, record = results.summary(), results.record
+    ran = [scenario for scenario in scenarios if (summary["scenario"] == scenario.name).any()]
+    shown = _spread(ran, _MOST_SCENARIOS)
+    pictures = _pictures(shown, record["first_env_seed"])
+    graphs = defaultdict(list)
+    for name, picture in pictures.items():
+        graphs[picture].append(name)
+    return _template().render(
+        record=record,
+        figures=figures,
+        regrets=tables.regret_table(summary),
+        measures=tables.measure_table(summary),
+        caveats=_by_reason(record.get("caveats", ())),
+        left_out=_by_reason(record["left_out"]),
+        plays=[_plays(results, s, pictures.get(s.name)) for s in shown if len(results.arm_counts)],
+        graphs=[(names, image(p.figure(), "png", _DPI)) for p, names in graphs.items()],
+        changing={s.name for s in shown if s.problem.fixed_graph is None},
+    )
+
+
+def _spread(items: Sequence[Any], most: int) -> list[Any]:
+    """The first, the last and evenly spaced ones between them."""
+    return [items[i] for i in np.unique(np.linspace(0, len(items) - 1, most).round().astype(int))]
+
+
+def _pictures(scenarios: Iterable[Scenario], env_seed: int) -> dict[str, Picture]:
+    """The first graph of each scenario that has one. Equal graphs are laid out once."""
+    pictures: dict[str, Picture] = {}
+    for scenario in scenarios:
+        if graph := scenario.problem.graph_at(env_seed, 0):
+            equal = (picture for picture in pictures.values() if picture.shows(graph))
+            pictures[scenario.name] = next(equal, None) or Picture(graph)
+    return pictures
+
+
+def _plays(results: Results, scenario: Scenario, picture: Picture | None) -> dict[str, Any]:
+    counts = results.arm_counts[results.arm_counts["scenario"] == scenario.name]
+    agents, problem = list(counts["agent"].unique()), scenario.problem
+    if picture is None:
+        figure = plays_by_arm(problem.labels, counts, problem.horizon)
+        return {"scenario": scenario.name, "image": image(figure, "png", _DPI)}
+    ranked = sorted(agents, key=lambda agent: results.final_regrets[scenario.name, agent].mean())
+    shown = _spread(ranked, _MOST_AGENTS) if len(agents) > _MOST_AGENTS else agents
+    counts = counts.set_index("agent").loc[shown].reset_index()
+    return {
+        "scenario": scenario.name,
+        "image": image(plays_on_graph(picture, counts, problem.horizon), "png", _DPI),
+        "picture": picture,
+        "sampled": n_links(picture.part) > MOST_LINKS,
+        "agents": (len(shown), len(agents)),
+    }
+
+
+def _by_reason(items: Iterable[Mapping[str, str]]) -> list[dict[str, Any]]:
+    """Agents that share a reason in the same scenarios share a line."""
+    scenarios, agents = defaultdict(list), defaultdict(list)
+    for item in items:
+        scenarios[item["agent"], item["reason"]].append(item["scenario"])
+    for (agent, reason), names in scenarios.items():
+        agents[reason, tuple(names)].append(agent)
+    return [{"agents": a, "scenarios": s, "reason": reason} for (reason, s), a in agents.items()]
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, finalize=_shown)
+    environment.filters["inline"] = lambda png: (
+        f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    )
+    source = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
+    return environment.from_string(source)
+
+
+def _shown(value: Any) -> Any:
+    """Markup, such as a macro's, has been through here already."""
+    return value if hasattr(value, "__html__") else printable(str(value))
