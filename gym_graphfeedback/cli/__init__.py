@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.metadata import version
 
-from gym_graphfeedback.cli import agents, compare, graph, reproduce, train
+from gym_graphfeedback.cli import agents, compare, graph, plot, reproduce, run, train
 from gym_graphfeedback.cli.parser import Parser
 
 __all__ = ["main"]
@@ -17,6 +17,8 @@ __all__ = ["main"]
 _COMMANDS = {
     "reproduce": (reproduce, "run the experiment of Liu, Zheng and Shroff (2018)"),
     "compare": (compare, "compare any agents on any graph"),
+    "run": (run, "run the experiment that a TOML file describes"),
+    "plot": (plot, "draw a figure from a results folder, without running anything"),
     "graph": (graph, "print a graph's numbers and regret bounds, and draw it"),
     "train": (train, "train a stable-baselines3 agent"),
     "agents": (agents, "list the agents"),

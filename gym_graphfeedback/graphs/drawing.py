@@ -77,8 +77,7 @@ def n_links(graph: FeedbackGraph) -> int:
 
 
 def subgraph(graph: FeedbackGraph, arms: np.ndarray) -> FeedbackGraph:
-    labels = [graph.labels[arm] for arm in arms]
-    return FeedbackGraph(graph.adjacency[arms][:, arms], labels, graph.directed)
+    return graph.subgraph(arms)
 
 
 def nearest_arms(graph: FeedbackGraph, centre: int, count: int) -> np.ndarray:

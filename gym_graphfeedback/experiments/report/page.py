@@ -28,8 +28,8 @@ _DPI = 100
 
 def page(results: Results, figures: Mapping[str, bytes], scenarios: Sequence[Scenario]) -> str:
     summary, record = results.summary(), results.record
-    ran = [scenario for scenario in scenarios if (summary["scenario"] == scenario.name).any()]
-    shown = _spread(ran, _MOST_SCENARIOS)
+    ran = set(summary["scenario"])
+    shown = _spread([scenario for scenario in scenarios if scenario.name in ran], _MOST_SCENARIOS)
     pictures = _pictures(shown, record["first_env_seed"])
     graphs = defaultdict(list)
     for name, picture in pictures.items():

@@ -97,7 +97,7 @@ class Results:
             agents: Labels to draw, in this order. The default is all.
             scenarios: Names to draw. In a grid, ``"n_arms=5"`` names all with that value.
             log_x: A logarithmic axis for the rounds.
-            log_y: The same for regret. By default the scale is chosen to keep the best agents apart.
+            log_y: The same for regret. By default the scale keeps the best agents apart.
             ax: Draw on this ``Axes``, or on one for each scenario, with an ordinary legend.
         """
         points = grid_points(self.record)
@@ -107,6 +107,7 @@ class Results:
             curves,
             self.bounds,
             self.record["trials"],
+            everyone=self._agents(),
             period=len(last_setting),
             abridge=scenarios is None and ax is None,
             log_x=log_x,
@@ -139,6 +140,7 @@ class Results:
         return sweep_figure(
             chosen_rows(self.summary(), agents, scenarios, points),
             points,
+            everyone=self._agents(),
             x=x,
             heatmap=heatmap,
             abridge=scenarios is None and ax is None,
@@ -146,6 +148,9 @@ class Results:
             log_y=log_y,
             ax=ax,
         )
+
+    def _agents(self) -> list[str]:
+        return list(dict.fromkeys(agent for _, agent in self.final_regrets))
 
     def __repr__(self) -> str:
         return tables.text(self.summary())

@@ -2,7 +2,7 @@
 
 import re
 
-# Control characters, line breaks, halves of a character, and marks that reorder the text after them.
+# Control characters, line breaks, halves of a character, and marks that reorder later text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 

@@ -1,7 +1,7 @@
-"""Panels of curves. In a figure of our own each is labelled at its end; a user's axes get a legend."""
+"""Panels of curves. Our own figures label each at its end; a user's axes get a legend."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from itertools import count, cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,32 +50,47 @@ def style(index: int) -> dict[str, Any]:
     }
 
 
-def styles(agents: Iterable[str]) -> dict[str, dict[str, Any]]:
+def styles(shown: Iterable[str], everyone: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """While colours last, an agent looks the same in every figure of one experiment."""
+    agents = everyone if len(everyone) <= len(_COLOURS) else shown
     return {agent: style(i) for i, agent in enumerate(agents)}
 
 
-def restyled(curves: Iterable[Curve]) -> list[Curve]:
+def restyled(curves: Iterable[Curve], first: int = 0) -> list[Curve]:
     """Fresh styles for the agents' curves. Bounds, which have no marker, keep theirs."""
-    index = count()
+    index = count(first)
     return [c._replace(style=style(next(index))) if "marker" in c.style else c for c in curves]
 
 
 def place(panels: list[Panel], columns: int, ax: Target) -> list[tuple[Axes, list[Curve]]]:
     """Titled axes for each panel's curves. One given ``Axes`` takes the curves of all."""
-    if isinstance(ax, Axes) and len(panels) > 1:
-        named = (c._replace(label=f"{c.label}, {p.title}") for p in panels for c in p.curves)
-        panels = [Panel("", restyled(named))]
     if ax is None:
         targets = new_panels(len(panels), columns, _size(panels, small=columns > 2))
     else:
+        panels = [_overlaid(panels)] if isinstance(ax, Axes) and len(panels) > 1 else panels
         targets = given_panels(ax, len(panels))
-    for axes, panel in zip(targets, panels, strict=True):
-        if panel.title and not axes.get_title():
-            set_title(axes, panel.title)
+    placed = []
+    for axes, (title, curves) in zip(targets, panels, strict=True):
+        if not axes.get_title():
+            set_title(axes, title)
         if ax is None:
             axes.spines[["top", "right"]].set_visible(False)
             axes.grid(axis="y", color="#E5E5E5")
-    return [(axes, panel.curves) for axes, panel in zip(targets, panels, strict=True)]
+        taken = [line.get_color() for line in axes.lines if line.get_color() in _COLOURS]
+        clash = any(curve.style["color"] in taken for curve in curves)
+        placed.append((axes, restyled(curves, len(taken)) if clash else curves))
+    return placed
+
+
+def _overlaid(panels: list[Panel]) -> Panel:
+    """Where there are styles enough, the colour tells the agent and the dashes tell the panel."""
+    curves = [
+        curve._replace(label=f"{curve.label}, {title}", style={**curve.style, "linestyle": dashes})
+        for (title, own), dashes in zip(panels, cycle(_DASHES))
+        for curve in own
+    ]
+    few = len(panels) <= len(_DASHES) and all(1 < len(own) <= len(_COLOURS) for _, own in panels)
+    return Panel("", curves if few else restyled(curves))
 
 
 def draw(axes: Axes, curve: Curve, band: bool, marked: Sequence[int] | None = None) -> None:
@@ -106,6 +121,14 @@ def log_y(axes: Axes, curves: Sequence[Curve], lowest: float) -> None:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
+def log_y_of_user(axes: Axes, curves: Sequence[Curve]) -> None:
+    """The limits stay free, for whatever else the user draws."""
+    if all(curve.y.min() >= 0 and curve.y.max() > 0 for curve in curves):
+        axes.set_yscale("log", nonpositive="mask")
+    else:
+        axes.set_yscale("symlog", linthresh=1)
+
+
 def plain_log_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,), numticks=12))
@@ -131,7 +154,7 @@ def add_legend(axes: Axes) -> None:
 
 def label_ends(axes: Axes, curves: Sequence[Curve], margins: bool = False) -> None:
     curves = sorted(curves, key=lambda curve: curve.y[-1])
-    bottom, top = axes.get_ylim()
+    (bottom, top), last = axes.get_ylim(), max(curve.x[-1] for curve in curves)
     scale = axes.yaxis.get_transform().transform
     ends = np.clip([curve.y[-1] for curve in curves], bottom, top)
     heights = (scale(ends) - scale(bottom)) / (scale(top) - scale(bottom))
@@ -142,16 +165,15 @@ def label_ends(axes: Axes, curves: Sequence[Curve], margins: bool = False) -> No
     spread = np.clip(isotonic_regression(heights - offsets).x, 0, 1 - offsets[-1]) + offsets
     for curve, end, height in zip(curves, ends, spread, strict=True):
         off_scale = curve.y[-1] > top
-        value = regret_text(curve.y[-1])
-        if margins and curve.margin[-1] > 0:
-            value += f" ± {regret_text(curve.margin[-1])}"
+        value = regret_text(curve.y[-1], curve.margin[-1] if margins else 0)
         leader = {"arrowstyle": "-", "color": curve.style["color"], "relpos": (0, 0.5), "lw": 0.8}
+        leader["linestyle"] = "-" if curve.x[-1] == last else ":"  # which is not to pass for data
         axes.annotate(
             f"{wrapped(curve.label, _LABEL_WIDTH)}  {value}{' ↑' if off_scale else ''}",
             (curve.x[-1], end),
             (1.07, height),
             textcoords="axes fraction",
-            # Without patchA, matplotlib would search for the text's outline at every draw.
+            # With a patchA, matplotlib would search for the text's outline at every draw.
             arrowprops=None if off_scale else leader | {"patchA": None, "shrinkB": 0},
             annotation_clip=False,
             color=curve.style["color"],

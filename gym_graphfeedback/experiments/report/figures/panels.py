@@ -10,11 +10,13 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from gym_graphfeedback.experiments.report.text import printable
 from gym_graphfeedback.graphs.drawing import PLAIN_TEXT
 
-MOST_PANELS = 25  # unless the user names the scenarios or gives the axes
+# Panels are slow to draw, so of more than this many a figure shows only a few, unless told which.
+MOST_PANELS, ABRIDGED_PANELS = 25, 12
 Target = Axes | Iterable[Axes] | None
 
 
@@ -22,7 +24,8 @@ def new_panels(count: int, columns: int, size: tuple[float, float]) -> list[Axes
     """``size`` is the width and height of one panel, in inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure((size[0] * columns, size[1] * rows + 0.2), layout="constrained")
+    layout = ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.07)
+    figure = Figure((size[0] * columns, size[1] * rows + 0.2), layout=layout)
     grid = figure.add_gridspec(rows, columns)
     return [figure.add_subplot(grid[i]) for i in range(count)]
 
@@ -72,9 +75,10 @@ def value_text(value: float | str) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def regret_text(regret: float) -> str:
+def regret_text(regret: float, margin: float = math.nan) -> str:
     size = abs(regret)
-    return f"{regret:,.{0 if size >= 100 else 1 if size >= 1 or size == 0 else 2}f}"
+    places = 0 if size >= 100 else 1 if size >= 1 or size == 0 else 2
+    return f"{regret:,.{places}f}" + (f" ± {margin:,.{places}f}" if margin > 0 else "")
 
 
 def trials_text(trials: int) -> str:

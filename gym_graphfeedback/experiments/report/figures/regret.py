@@ -1,6 +1,7 @@
 """Regret against the round."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from gym_graphfeedback.experiments.report.estimates import half_width
 from gym_graphfeedback.experiments.report.figures import lines
 from gym_graphfeedback.experiments.report.figures.lines import MOST_BANDS, Curve, Panel
 from gym_graphfeedback.experiments.report.figures.panels import (
+    ABRIDGED_PANELS,
     MOST_PANELS,
     Target,
     add_caption,
@@ -29,23 +31,29 @@ def regret_figure(
     bounds: pd.DataFrame,
     trials: int,
     *,
+    everyone: Sequence[str],
     period: int,
     abridge: bool,
     log_x: bool,
     log_y: bool | None,
     ax: Target,
 ) -> Figure:
-    """A panel for each scenario, in rows of ``period``; ``abridge`` lets it leave some out."""
-    panels = _panels(curves, bounds, trials)
-    notes = []
-    if abridge and len(panels) > MOST_PANELS:
-        notes.append(f"These are the first {MOST_PANELS - 1} of {len(panels)} scenarios.")
-        panels = panels[: MOST_PANELS - 1]
+    """A panel for each scenario; ``abridge`` lets it leave some out.
+
+    ``period`` is the length of a row of a sweep's grid, whose panels share one scale, or else 0.
+    """
+    scenarios, notes = curves["scenario"].unique(), []
+    if abridge and len(scenarios) > MOST_PANELS:
+        notes.append(f"These are the first {ABRIDGED_PANELS} of {len(scenarios)} scenarios.")
+        curves = curves[curves["scenario"].isin(scenarios[:ABRIDGED_PANELS])]
+    panels = _panels(curves, bounds, trials, everyone)
+    shared = [curve for panel in panels for curve in panel.curves if period and len(panels) > 1]
     agents = curves.groupby("scenario")["agent"].nunique().max()
     tiers = math.ceil(agents / MOST_BANDS)
     if ax is None and 1 < tiers <= MOST_PANELS // len(panels):
         notes.append("Agents are ranked by final regret, and each panel has its own scale.")
-        panels, period = [tier for panel in panels for tier in _ranked(panel, tiers)], tiers
+        panels = [tier for panel in panels for tier in _ranked(panel, tiers)]
+        period, shared = tiers, []
 
     bands = agents <= MOST_BANDS
     for axes, shown in lines.place(panels, column_count(len(panels), period), ax):
@@ -53,13 +61,14 @@ def regret_figure(
             lines.draw(axes, curve, bands, _marked(curve.x, log_x))
         if ax is None:
             _scale_x(axes, shown[0].x, log_x)
-            _scale_y(axes, shown, log_y)
+            extents = [c if bands else c._replace(margin=0 * c.y) for c in shared or shown]
+            _scale_y(axes, extents, log_y, whole=bool(shared) or not bands)
             lines.label_ends(axes, shown, margins=not bands)
         else:
             if log_x:
                 axes.set_xscale("log")
             if log_y:
-                _scale_y(axes, shown, log_y)
+                lines.log_y_of_user(axes, shown)
             lines.add_legend(axes)
         axes.set_xlabel("Round" + lines.scale_note(axes.get_xscale()))
         axes.set_ylabel("Cumulative regret" + lines.scale_note(axes.get_yscale()))
@@ -68,8 +77,10 @@ def regret_figure(
     return figure_of(axes)
 
 
-def _panels(curves: pd.DataFrame, bounds: pd.DataFrame, trials: int) -> list[Panel]:
-    styles = lines.styles(curves["agent"].unique())
+def _panels(
+    curves: pd.DataFrame, bounds: pd.DataFrame, trials: int, everyone: Sequence[str]
+) -> list[Panel]:
+    styles = lines.styles(curves["agent"].unique(), everyone)
     panels = {scenario: Panel(scenario, []) for scenario in curves["scenario"].unique()}
     for (scenario, agent), rows in curves.groupby(["scenario", "agent"], sort=False):
         x, y, stderr = (rows[name].to_numpy() for name in ("round", "mean_regret", "stderr"))
@@ -110,15 +121,15 @@ def _scale_x(axes: Axes, rounds: np.ndarray, log: bool) -> None:
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 2.5, 5, 10]))
 
 
-def _scale_y(axes: Axes, curves: list[Curve], log: bool | None) -> None:
-    """Unless told, keep far worse agents from flattening the rest: they leave, or logs are used."""
+def _scale_y(axes: Axes, curves: list[Curve], log: bool | None, whole: bool) -> None:
+    """Unless told, keep far worse agents from flattening the rest: use logs, or let them leave."""
     curves = sorted(curves, key=lines.peak)
     peaks, values = [*map(lines.peak, curves)], np.concatenate([curve.y for curve in curves])
     all_positive = values.min() >= 0 and peaks[0] > 0
     if log:
         return lines.log_y(axes, curves, values[values > 0].min() if all_positive else values.min())
     if log is None and peaks[0] > 0:
-        upper_half = range(len(peaks) // 2 + 1, len(peaks))
+        upper_half = () if whole else range(len(peaks) // 2 + 1, len(peaks))
         shown = next((i for i in upper_half if peaks[i] > 4 * peaks[i - 1]), len(peaks))
         if all_positive and peaks[shown - 1] > 10 * peaks[0]:
             return lines.log_y(axes, curves, peaks[0] / 3)

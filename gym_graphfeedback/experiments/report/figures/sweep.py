@@ -1,6 +1,7 @@
 """Final regret against the swept settings, as lines or as heat maps."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from gym_graphfeedback.experiments.report.figures import lines
 from gym_graphfeedback.experiments.report.figures.heat_map import heat_maps
 from gym_graphfeedback.experiments.report.figures.lines import MOST_BANDS, Curve, Panel
 from gym_graphfeedback.experiments.report.figures.panels import (
+    ABRIDGED_PANELS,
     MOST_PANELS,
     Target,
     add_caption,
@@ -40,6 +42,7 @@ def sweep_figure(
     summary: pd.DataFrame,
     points: Points,
     *,
+    everyone: Sequence[str],
     x: str | None,
     heatmap: bool | None,
     abridge: bool,
@@ -71,8 +74,8 @@ def sweep_figure(
     period = next((len(grid[name]) for name in reversed(varied) if name != down), 1)
     note = ""
     if abridge and len(groups) > MOST_PANELS:
-        note = f" These are the first {MOST_PANELS - 1} of {len(groups)} panels."
-        groups = dict(list(groups.items())[: MOST_PANELS - 1])
+        note = f" These are the first {ABRIDGED_PANELS} of {len(groups)} panels."
+        groups = dict(list(groups.items())[:ABRIDGED_PANELS])
 
     trials = summary["trials"].iloc[0]
     if heatmap:
@@ -81,7 +84,7 @@ def sweep_figure(
         figure = heat_maps(tables, "Final regret", log_y, ax, period)
         caption = f"{trials_text(trials)}."
     else:
-        styles = lines.styles(summary["agent"].unique())
+        styles = lines.styles(summary["agent"].unique(), everyone)
         panels = [Panel(t, _curves(group, x, grid[x], styles)) for t, group in groups.items()]
         placed = lines.place(panels, column_count(len(panels), period), ax)
         figure = _draw_lines(placed, x, grid[x], not crowd, log_x, log_y, ours=ax is None)
@@ -168,13 +171,15 @@ def _draw_lines(
         for curve in curves:
             lines.draw(axes, curve, bands)
         _set_x(axes, x, values, log_x)
-        if log_y:
-            lines.log_y(axes, every, lowest)
-        elif ours:
-            lines.linear_y(axes, every)
         if ours:
+            if log_y:
+                lines.log_y(axes, every, lowest)
+            else:
+                lines.linear_y(axes, every)
             lines.label_ends(axes, curves)
         else:
+            if log_y:
+                lines.log_y_of_user(axes, curves)
             lines.add_legend(axes)
         axes.set_ylabel("Final regret" + lines.scale_note(axes.get_yscale()))
     return figure_of(axes)
