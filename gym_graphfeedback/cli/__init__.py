@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> Parser:
-    parser = Parser("graphfeedback", description="Bandits with graph feedback.")
+    parser = Parser(prog="graphfeedback", description="Bandits with graph feedback.")
     parser.add_argument("--version", action="version", version=version("gym-graphfeedback"))
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, (module, summary) in _COMMANDS.items():

@@ -19,9 +19,9 @@ class Parser(argparse.ArgumentParser):
     be written ``1e4``. Any other slip gets the nearest valid name, in one line.
     """
 
-    def __init__(self, *args: Any, **kwargs: Any):
+    def __init__(self, **kwargs: Any):
         # An abbreviation that works today would break when an option is added.
-        super().__init__(*args, **kwargs, allow_abbrev=False)
+        super().__init__(**kwargs, allow_abbrev=False)
         self.register("type", int, integer)
         self.register("action", None, _Store)
         self.register("action", argparse.BooleanOptionalAction, _Switch)

@@ -7,12 +7,14 @@ import pytest
 from gym_graphfeedback.experiments import Results
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def made_up():
     return made_up_results
 
 
-def made_up_results(agents, grid=None, scenarios=("only",), trials=2, horizon=4, plays=(0.75, 0.25)):
+def made_up_results(
+    agents, grid=None, scenarios=("only",), trials=2, horizon=4, plays=(0.75, 0.25)
+):
     """Results that no one ran. ``agents`` maps a label to its mean final regret, or to a function
     of a point of the grid that gives it. Regret grows like √t, and trials lie within 10% of it.
     """

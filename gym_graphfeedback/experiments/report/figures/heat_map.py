@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize, SymLogNorm
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
 
 from gym_graphfeedback.experiments.report.figures.lines import plain_log_ticks, scale_note
 from gym_graphfeedback.experiments.report.figures.panels import (
+    SLANTED,
     Target,
     column_count,
     figure_of,
@@ -49,7 +49,7 @@ def heat_maps(
         _name_cells(axes, table)
         few = len(table.columns) <= _MOST_COLUMNS and len(table) <= _MOST_ROWS
         if few and len(values) <= _MOST_NUMBERS:
-            _write_numbers(axes, image, table)
+            _write_numbers(axes, norm, table)
     bar = axes.figure.colorbar(image, ax=panels, label=quantity + scale_note(scale), aspect=30)
     if scale == "log":
         plain_log_ticks(bar.ax.yaxis)
@@ -68,17 +68,17 @@ def _name_cells(axes: Axes, table: pd.DataFrame) -> None:
         places = range(0, len(names), -(-len(names) // most))
         texts = [wrapped(value_text(names[place]), 40) for place in places]
         slanted = axis is axes.xaxis and max(map(len, texts)) > 6
-        slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        slant = SLANTED if slanted else {}
         axis.set_ticks(places, texts, fontsize=9, **slant, **PLAIN_TEXT)
         axis.set_label_text(printable(names.name or ""), **PLAIN_TEXT)
 
 
-def _write_numbers(axes: Axes, image: AxesImage, table: pd.DataFrame) -> None:
+def _write_numbers(axes: Axes, norm: Normalize, table: pd.DataFrame) -> None:
     for (row, column), value in np.ndenumerate(table.to_numpy(float)):
         if not np.isnan(value):
-            colour = "white" if image.norm(value) > 0.55 else "black"
-            look = {"ha": "center", "va": "center", "in_layout": False}
-            axes.text(column, row, regret_text(value), color=colour, fontsize=9, **look)
+            colour = "white" if norm(value) > 0.55 else "black"
+            text = axes.text(column, row, regret_text(value), color=colour, fontsize=9)
+            text.set(ha="center", va="center", in_layout=False)
 
 
 def _size(tables: Mapping[str, pd.DataFrame]) -> tuple[float, float]:

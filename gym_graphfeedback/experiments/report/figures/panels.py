@@ -17,6 +17,7 @@ from gym_graphfeedback.graphs.drawing import PLAIN_TEXT
 
 # Panels are slow to draw, so of more than this many a figure shows only a few, unless told which.
 MOST_PANELS, ABRIDGED_PANELS = 25, 12
+SLANTED: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"}
 Target = Axes | Iterable[Axes] | None
 
 
@@ -36,7 +37,7 @@ def given_panels(ax: Target, count: int) -> list[Axes]:
         raise TypeError(f"ax must be a matplotlib Axes, or one for each panel; got {ax!r}")
     if len(panels) != count:
         raise ValueError(
-            f"this figure has {count} panels, but ax has {len(panels)}; "
+            f"this figure has {count} panel{'s' * (count > 1)}, but ax has {len(panels)}; "
             "pass one Axes for each, or choose fewer agents or scenarios"
         )
     return panels

@@ -16,6 +16,7 @@ from gym_graphfeedback.experiments.report.figures.lines import MOST_BANDS, Curve
 from gym_graphfeedback.experiments.report.figures.panels import (
     ABRIDGED_PANELS,
     MOST_PANELS,
+    SLANTED,
     Target,
     add_caption,
     column_count,
@@ -194,6 +195,6 @@ def _set_x(axes: Axes, setting: str, values: list[Any], log: bool) -> None:
     if len(values) <= 10 or not _is_numeric(values):
         texts = [wrapped(value_text(value), 24) for value in values]
         slanted = not _is_numeric(values) and len(texts) * max(map(len, texts)) > 30
-        slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        slant = SLANTED if slanted else {}
         axes.set_xticks(list(_places(values).values()), texts, **slant, **PLAIN_TEXT)
     axes.set_xlabel(printable(setting) + lines.scale_note(axes.get_xscale()), **PLAIN_TEXT)
