@@ -22,6 +22,7 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **kwargs: Any):
         # An abbreviation that works today would break when an option is added.
         super().__init__(**kwargs, allow_abbrev=False)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # -1e-3 and -1,2 are values too
         self.register("type", int, integer)
         self.register("action", None, _Store)
         self.register("action", argparse.BooleanOptionalAction, _Switch)
