@@ -70,10 +70,10 @@ def test_reproduce_prints_a_table_and_fills_a_folder(run, tmp_path):
 
 def test_a_users_module_graph_and_means(run, tmp_path):
     (tmp_path / "cli_agents.py").write_text(MODULE)
-    (tmp_path / "friends.csv").write_text("Day,A,B\n1,Zoë,Bo\n2,Bo,Cy\n", encoding="cp1252")
+    (tmp_path / "friends.csv").write_text("From,To\nZoë,Bo\nBo,Cy\n", encoding="cp1252")
     (tmp_path / "means.csv").write_text("Cy,0.1\nBo,0.75\nZoë,0.25\n", encoding="cp1252")
     code, out, err = run(
-        "compare --graph friends.csv --columns A 2 --means means.csv --encoding cp1252 "
+        "compare --graph friends.csv --means means.csv --encoding cp1252 "
         "--horizon 8 --trials 2 --agents cli_agents:First cli_agents:Broken --out out"
     )
     assert code == 1

@@ -9,6 +9,7 @@ from typing import Any
 
 import jinja2
 import numpy as np
+import pandas as pd
 
 from gym_graphfeedback.experiments.plan.scenario import Scenario
 from gym_graphfeedback.experiments.report import tables
@@ -28,6 +29,7 @@ _DPI = 100
 
 def page(results: Results, figures: Mapping[str, bytes], scenarios: Sequence[Scenario]) -> str:
     summary, record = results.summary(), results.record
+    counted = dict(list(results.arms().dropna().groupby("scenario")))
     ran = set(summary["scenario"])
     shown = _spread([scenario for scenario in scenarios if scenario.name in ran], _MOST_SCENARIOS)
     pictures = _pictures(shown, record["first_env_seed"])
@@ -41,7 +43,12 @@ def page(results: Results, figures: Mapping[str, bytes], scenarios: Sequence[Sce
         measures=tables.measure_table(summary),
         caveats=_by_reason(record.get("caveats", ())),
         left_out=_by_reason(record["left_out"]),
-        plays=[_plays(results, s, pictures.get(s.name)) for s in shown if len(results.arm_counts)],
+        plays=[
+            _plays(results, s, counted[s.name], pictures.get(s.name))
+            for s in shown
+            if s.name in counted
+        ],
+        uncounted=results.arms()["plays"].isna().any(),
         graphs=[(names, image(p.figure(), "png", _DPI)) for p, names in graphs.items()],
         changing={s.name for s in shown if s.problem.fixed_graph is None},
     )
@@ -62,8 +69,9 @@ def _pictures(scenarios: Iterable[Scenario], env_seed: int) -> dict[str, Picture
     return pictures
 
 
-def _plays(results: Results, scenario: Scenario, picture: Picture | None) -> dict[str, Any]:
-    counts = results.arm_counts[results.arm_counts["scenario"] == scenario.name]
+def _plays(
+    results: Results, scenario: Scenario, counts: pd.DataFrame, picture: Picture | None
+) -> dict[str, Any]:
     agents, problem = list(counts["agent"].unique()), scenario.problem
     if picture is None:
         figure = plays_by_arm(problem.labels, counts, problem.horizon)

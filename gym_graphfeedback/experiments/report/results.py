@@ -59,8 +59,8 @@ class Results:
     def arms(self) -> pd.DataFrame:
         """How often a trial played and observed each arm, on average.
 
-        The columns are scenario, agent, arm (its number), plays and observations. A folder of
-        format version 1 holds no counts, and gives no rows.
+        The columns are scenario, agent, arm (its number), plays and observations. Format version
+        1 kept no counts: such a folder gives no rows, and runs that reuse its trials give NaN.
         """
         return self.arm_counts.copy()
 
@@ -190,7 +190,7 @@ def _is_whole(results: Results) -> bool:
     runs = [(run["scenario"], run["agent"]) for run in record["runs"]]
     trials = {run: np.isfinite(regrets).sum() for run, regrets in results.final_regrets.items()}
     rounds = results.curves.groupby(by_run)["round"].max().to_dict()
-    arms = results.arm_counts.groupby(by_run)["observations"].count().to_dict()
+    arms = results.arm_counts.groupby(by_run).size().to_dict()
     return (
         trials == dict.fromkeys(runs, record["trials"])
         and rounds == {run: worlds[run[0]]["horizon"] for run in runs}
