@@ -10,9 +10,10 @@ from gymnasium.error import ResetNeeded
 
 from gym_graphfeedback.checks import did_you_mean, one_of, whole_number
 from gym_graphfeedback.envs.graph_rules import GraphRules
-from gym_graphfeedback.envs.problem import Problem
+from gym_graphfeedback.envs.limits import MAX_REVEALED_CELLS, check_arms, check_cells
+from gym_graphfeedback.envs.problem import Problem, Trials
 from gym_graphfeedback.envs.rendering import METADATA, Renderer
-from gym_graphfeedback.envs.rules import Rules, Trials
+from gym_graphfeedback.envs.rules import Rules
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 DEFAULT_ENV = "GraphFeedbackBandit-v0"
@@ -24,23 +25,36 @@ class BanditProblem:
 
     _rules_class: ClassVar[type[Rules]] = GraphRules
     _trials: Trials | None = None
+    _round: int
 
     @classmethod
     def arguments(cls) -> dict[str, inspect.Parameter]:
         """The settings that this env takes, by name."""
         return dict(inspect.signature(cls._rules_class).parameters)
 
-    def _configure(self, render_mode: str | None, settings: dict[str, Any]) -> None:
+    def _configure(
+        self,
+        lanes: int,
+        /,
+        render_mode: str | None = None,
+        means_in_info: bool = True,
+        **settings: Any,
+    ) -> None:
+        one_of("means_in_info", means_in_info, (True, False))
         one_of("render_mode", render_mode, (None, *METADATA["render_modes"]))
-        known = self.arguments()
+        known = [*self.arguments(), "means_in_info", "render_mode"]
         if unknown := [name for name in settings if name not in known]:
             # Libraries that try a keyword and then drop it look for Python's own wording.
             raise TypeError(
                 f"{type(self).__name__}() got an unexpected keyword argument {unknown[0]!r}"
                 f"{did_you_mean(unknown[0], known)}; it takes {', '.join(known)}"
             )
-        self.render_mode = render_mode
-        self._rules = self._rules_class(**settings)
+        check_cells(lanes, check_arms(settings.get("n_arms")) or 1)  # before the graph is built
+        self.render_mode, self._means_in_info = render_mode, means_in_info
+        self._rules = rules = self._rules_class(**settings)
+        check_cells(lanes, rules.cells, "arms" if rules.cells == rules.n_arms else "a trial's size")
+        if rules.reveal != "never":
+            check_cells(lanes, rules.n_arms**2, "arms², with reveal,", MAX_REVEALED_CELLS)
 
     @cached_property
     def problem(self) -> Problem:
@@ -68,6 +82,9 @@ class BanditProblem:
         if self._trials is None:
             raise ResetNeeded("no episode has begun; call reset() first")
         return self._trials
+
+    def _coming_means(self) -> np.ndarray:
+        return self._rules.means_at(self._started(), self._rules.coming(self._round)).copy()
 
     @cached_property
     def _renderer(self) -> Renderer:

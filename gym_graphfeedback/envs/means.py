@@ -1,82 +1,158 @@
-"""The ``means`` argument: where each trial's true means come from."""
+"""The ``means`` and ``n_switches`` arguments: where the true means come from.
 
-import os
-from collections.abc import Hashable, Mapping, Sequence
+Means that change hold for equal stretches of the horizon, one row of means to a stretch.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from gym_graphfeedback.envs.limits import check_cells, check_length
 from gym_graphfeedback.envs.noise import Stream, arm_keys, generator, uniform
+from gym_graphfeedback.envs.payoff import Distribution, DrawnRewards
+from gym_graphfeedback.envs.problem import Trials, read_only, traits_of
+from gym_graphfeedback.envs.rules import Rounds
 from gym_graphfeedback.files import read_means
+from gym_graphfeedback.files.network import MAX_ARMS
+from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 
-class Means:
-    """Uniform draws (``None``), a sequence, a mapping from label, a CSV file or a function."""
+class Means(DrawnRewards):
+    """What the sources of means share."""
 
-    def __init__(self, source: Any, bounded: bool, encoding: str | None):
-        is_file = isinstance(source, str | os.PathLike)
-        self.source: Any = read_means(source, encoding) if is_file else source
-        self._bounded = bounded
-        # One example gives the number of arms, and shows a faulty function early.
-        self._example = self._call(0) if callable(self.source) else self.source
-        self.n_arms = None if source is None else len(_values(self._example))
+    n_switches = 0
+    stretches = 1
 
-    def bind(self, labels: Sequence[Hashable]) -> None:
-        """Match the means to the arms."""
-        self._labels = labels
-        self.fixed = None if self.source is None else self._row(self._example)
+    def __init__(self, distribution: Distribution, horizon: int):
+        super().__init__(distribution)
+        self._horizon = horizon
 
-    def draw(self, keys: np.ndarray) -> np.ndarray:
-        if self.fixed is None:
-            return uniform(arm_keys(keys, Stream.MEANS, len(self._labels)), 0)
-        if callable(self.source):
-            return np.array([self._row(self._call(key)) for key in keys])
-        return np.tile(self.fixed, (len(keys), 1))
+    def traits(self) -> dict[str, str]:
+        return traits_of(gaussian=self.kind == "gaussian", changing_means=self.n_switches > 0)
 
-    def _call(self, key: int) -> Any:
-        return self.source(generator(key, Stream.MEANS))
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | ({"n_switches": self.n_switches} if self.n_switches else {})
 
-    def _row(self, means: Any) -> np.ndarray:
-        row = _values(means)
-        if hasattr(means, "keys"):  # a mapping, or a pandas series
-            row = row[match_labels(list(means.keys()), self._labels, "means")]
-        if len(row) != len(self._labels):
-            raise ValueError(f"means has {len(row)} values, but there are {len(self._labels)} arms")
-        allowed = (row >= 0) & (row <= 1) if self._bounded else np.isfinite(row)
-        if not allowed.all():
-            arm = int(allowed.argmin())
+    def description(self) -> str:
+        times = {1: "once", 2: "twice"}.get(self.n_switches, f"{self.n_switches:,} times")
+        return f"; the means change {times}" if self.n_switches else ""
+
+    def _stretch(self, t: Rounds) -> Rounds:
+        return t * self.stretches // self._horizon
+
+    def _rows(self, means: Any, graph: FeedbackGraph) -> np.ndarray:
+        """Stretches × arms, from what ``read_means`` gave."""
+        rows = np.atleast_2d(means.for_arms(graph.labels, graph.aliases))
+        if len(rows) > self._horizon:
             raise ValueError(
-                f"means must be {'in [0, 1]' if self._bounded else 'finite'}; "
-                f"got {row[arm]} for arm {self._labels[arm]!r}"
+                f"means has {len(rows):,} rows, but horizon is {self._horizon:,}; each row needs "
+                "at least one round"
             )
-        return row
+        bounded = self.reward_std is None
+        allowed = (rows >= 0) & (rows <= 1) if bounded else np.isfinite(rows)
+        if not allowed.all():
+            row, arm = np.argwhere(~allowed)[0]
+            where = f" in row {row + 1} (counting from 1)" if len(rows) > 1 else ""
+            raise ValueError(
+                f"means must be {'in [0, 1]' if bounded else 'finite'}; "
+                f"got {rows[row, arm]} for arm {graph.labels[arm]!r}{where}"
+            )
+        return rows
 
 
-def match_labels(names: Sequence[Any], labels: Sequence[Hashable], argument: str) -> list[int]:
-    """The position in ``names`` of each arm's label. They match as text, as they do in a file."""
-    position = {str(name): i for i, name in enumerate(names)}
-    known = set(map(str, labels))
-    if len(position) < len(names) or len(known) < len(labels):
-        raise ValueError(f"{argument} cannot be matched to the arms: two labels read the same")
-    if unknown := [name for name in names if str(name) not in known]:
-        examples = ", ".join(map(repr, labels[:5])) + (", …" if len(labels) > 5 else "")
-        raise ValueError(f"{argument} names {unknown[0]!r}, but the arms are {examples}")
-    if missing := [label for label in labels if str(label) not in position]:
-        raise ValueError(f"{argument} has no entry for arm {missing[0]!r}")
-    return [position[str(label)] for label in labels]
+class UniformMeans(Means):
+    """Independent draws from Beta(1, 1), for each trial and stretch."""
+
+    def __init__(self, distribution: Distribution, horizon: int, n_switches: int):
+        super().__init__(distribution, horizon)
+        self.n_switches, self.stretches = n_switches, n_switches + 1
+        self.uniform_prior = n_switches == 0
+
+    def draw(self, keys: np.ndarray) -> tuple[np.ndarray, Any]:
+        mean_keys = arm_keys(keys, Stream.MEANS, len(self.labels))
+        return uniform(mean_keys, 0), mean_keys if self.n_switches else None
+
+    def means_at(self, trials: Trials, t: Rounds) -> np.ndarray:
+        if not self.n_switches:
+            return trials.means
+        return uniform(trials.hidden, np.asarray(self._stretch(t))[..., None])
+
+    def settings(self) -> dict[str, Any]:
+        switches = {"n_switches": self.n_switches} if self.n_switches else {}
+        return {"means": None, **self.distribution.settings(), **switches}
 
 
-def _values(means: Any) -> np.ndarray:
-    problem = (
-        "means must be a sequence of numbers, a mapping from arm label to mean, a CSV file or a "
-        f"function (rng) -> means; got {means!r}"
-    )
-    try:
-        values = np.array(list(means.values()) if isinstance(means, Mapping) else means)
-    except ValueError:
-        raise ValueError(problem) from None
-    if values.dtype.kind not in "biuf":
-        raise TypeError(problem)
-    if values.ndim != 1 or values.size == 0:
-        raise ValueError(problem)
-    return values.astype(float)
+class GivenMeans(Means):
+    """The same means in every trial."""
+
+    def __init__(self, source: Any, distribution: Distribution, horizon: int, encoding: str | None):
+        super().__init__(distribution, horizon)
+        check_length("means", source, MAX_ARMS)
+        self._given = read_means(source, encoding)
+        self.n_arms, self.example = self._given.n_arms, np.atleast_2d(self._given.values)[0]
+
+    def bind(self, graph: FeedbackGraph) -> None:
+        super().bind(graph)
+        self._table = self._rows(self._given, graph)
+        self.stretches = len(self._table)
+        self.n_switches = int(np.diff(self._table, axis=0).any(axis=1).sum())
+        self.fixed_means = None if self.n_switches else read_only(self._table[0])
+
+    def draw(self, keys: np.ndarray) -> tuple[np.ndarray, Any]:
+        return np.tile(self._table[0], (len(keys), 1)), None
+
+    def means_at(self, trials: Trials, t: Rounds) -> np.ndarray:
+        if not self.n_switches:
+            return trials.means
+        return self._table[self._stretch(t) + np.zeros(len(trials.keys), int)]
+
+    def settings(self) -> dict[str, Any]:
+        means = read_only(self._table) if self.n_switches else self.fixed_means
+        return {"means": means, **self.distribution.settings()}
+
+
+class FunctionMeans(Means):
+    """From a user's function, which is called at each reset, and again for each switch."""
+
+    def __init__(self, function: Callable, distribution: Distribution, horizon: int, redraws: int):
+        super().__init__(distribution, horizon)
+        self._function, self._redraws = function, redraws
+        # One example gives the number of arms, and shows a faulty function early.
+        example = function(generator(0, Stream.MEANS))
+        self._given, self.reads_aliases = read_means(example), hasattr(example, "keys")
+        rows = np.atleast_2d(self._given.values)
+        if redraws and len(rows) > 1:
+            raise ValueError("n_switches cannot be combined with means that have two axes")
+        self.n_arms, self.example = self._given.n_arms, rows[0]
+        self.stretches = len(rows) + redraws
+        self.n_switches, self.cells = self.stretches - 1, (self.stretches - 1) * rows.shape[1]
+        check_cells(1, self.cells, "switches × arms")
+
+    def bind(self, graph: FeedbackGraph) -> None:
+        super().bind(graph)
+        self._graph = graph
+        self._rows(self._given, graph)
+
+    def draw(self, keys: np.ndarray) -> tuple[np.ndarray, Any]:
+        tables = np.array([self._trial(key) for key in keys])
+        return tables[:, 0].copy(), tables if self.n_switches else None
+
+    def means_at(self, trials: Trials, t: Rounds) -> np.ndarray:
+        if not self.n_switches:
+            return trials.means
+        return trials.hidden[np.arange(len(trials.keys)), self._stretch(t)]
+
+    def settings(self) -> dict[str, Any]:
+        switches = {"n_switches": self._redraws} if self._redraws else {}
+        return {"means": self._function, **self.distribution.settings(), **switches}
+
+    def _trial(self, key: int) -> np.ndarray:
+        drawn = (self._function(generator(key, Stream.MEANS, i)) for i in range(self._redraws + 1))
+        table = np.vstack([self._rows(read_means(means), self._graph) for means in drawn])
+        if len(table) != self.stretches:
+            raise ValueError(
+                f"means must give the same number of rows each time; got {len(table)} after "
+                f"{self.stretches}"
+            )
+        return table

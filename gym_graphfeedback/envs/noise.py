@@ -22,6 +22,8 @@ class Stream(IntEnum):
     REWARDS = 1
     EDGES = 2
     GRAPH = 3
+    NOISE = 4
+    CONTEXTS = 5
 
 
 def next_keys(generators: Sequence[np.random.Generator]) -> np.ndarray:

@@ -1,21 +1,24 @@
 """The rules of online pricing."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.checks import whole_number
+from gym_graphfeedback.checks import MAX_HORIZON, whole_number
+from gym_graphfeedback.envs.limits import MAX_CELLS, check_arms, check_length
 from gym_graphfeedback.envs.noise import Stream, subkey, uniform
-from gym_graphfeedback.envs.problem import Problem, read_only
+from gym_graphfeedback.envs.problem import Problem, Trials, read_only, traits_of
 from gym_graphfeedback.envs.rules import (
     Outcome,
     Rounds,
     Rules,
-    Trials,
     new_trials,
     of_played,
     outcome,
 )
+from gym_graphfeedback.files.network import MAX_ARMS
+from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 DEFAULT_PRICES = 10
 
@@ -36,9 +39,9 @@ class PricingRules(Rules):
             raise ValueError(
                 f"pricing refuses reveal={reveal!r}: its graph would give away the buyer's value"
             )
-        self.horizon = whole_number("horizon", horizon)
+        self.horizon = whole_number("horizon", horizon, maximum=MAX_HORIZON)
         self.prices = _checked_prices(prices, n_arms)
-        self.labels = self.prices.tolist()
+        self.labels, self.cells = self.prices.tolist(), len(self.prices)
         self.values, self.demand = values, _demand(values, self.prices)
 
     def problem(self) -> Problem:
@@ -50,17 +53,12 @@ class PricingRules(Rules):
             description=(
                 f"{self.n_arms:,} prices; side observations depend on the buyer, so are biased"
             ),
-            cells=self.n_arms,
+            cells=self.cells,
             rewards="pricing",
             means=self.prices * self.demand,
             why_hidden="pricing never shows its graph, which would give away the buyer's value",
             facts=size | {"prices": prices},
-            traits={
-                "partial": "a play does not reveal every arm",
-                "directed": "some arms reveal others that do not reveal them",
-                "changing-graph": "the graph changes",
-                "pricing": "in pricing the graph depends on the rewards",
-            },
+            traits=traits_of(partial=True, directed=True, changing_graph=True, pricing=True),
             settings=size | {"prices": prices, "values": self.values},
         )
 
@@ -79,11 +77,19 @@ class PricingRules(Rules):
     def graph_at(self, trials: Trials, t: int) -> None:
         return None
 
+    def backdrops(self, trials: Trials) -> list[FeedbackGraph]:
+        return [self._no_links] * len(trials.keys)
+
+    @cached_property
+    def _no_links(self) -> FeedbackGraph:
+        return FeedbackGraph.from_arcs([], [], self.labels, directed=True)
+
 
 def _checked_prices(prices: Any, n_arms: int | None) -> np.ndarray:
-    count = DEFAULT_PRICES if n_arms is None else whole_number("n_arms", n_arms)
+    count = check_arms(n_arms) or DEFAULT_PRICES
     if prices is None:
         return np.arange(1, count + 1) / count
+    check_length("prices", prices, MAX_ARMS)
     grid = _numbers("prices", prices, "a sequence of numbers")
     if not ((grid >= 0) & (grid <= 1)).all() or (np.diff(grid) <= 0).any():
         raise ValueError(
@@ -100,6 +106,7 @@ def _demand(values: Any, prices: np.ndarray) -> np.ndarray:
     if values is None:
         return 1 - prices
     if not hasattr(values, "sf"):
+        check_length("values", values, MAX_CELLS)
         sample = _numbers("values", values, "a frozen scipy distribution or a sample of numbers")
         return (len(sample) - np.searchsorted(np.sort(sample), prices)) / len(sample)
     demand = values.sf(prices) + (values.pmf(prices) if hasattr(values, "pmf") else 0)

@@ -8,9 +8,25 @@ import numpy as np
 from scipy import sparse
 
 from gym_graphfeedback.graphs.graph import FeedbackGraph
+from gym_graphfeedback.graphs.loops import reveals
 
 MAX_REVEALED_ARMS = 2048
 REVEALS = ("never", "after", "before")
+
+_TRAITS = {
+    "partial": "a play does not reveal every arm",
+    "directed": "some arms reveal others that do not reveal them",
+    "changing-graph": "the graph changes",
+    "graph-per-trial": "each trial has its own graph",
+    "no-loops": "some arms do not reveal themselves",
+    "unobservable": "an arm is never revealed",
+    "gaussian": "rewards are Gaussian, so not in [0, 1]",
+    "table": "a reward table is not drawn from a distribution",
+    "changing-means": "the means change",
+    "noisy": "side observations are noisy",
+    "contexts": "the means depend on a context",
+    "pricing": "in pricing the graph depends on the rewards",
+}
 
 
 @dataclass(frozen=True)
@@ -21,6 +37,8 @@ class Trials:
     reward_keys: np.ndarray
     means: np.ndarray
     gaps: np.ndarray
+    hidden: Any = None  # what the payoff needs for means that change
+    graphs: Any = None  # if each trial has its own
 
 
 class SimpleWorld(NamedTuple):
@@ -41,12 +59,12 @@ class Problem:
         rewards: ``"bernoulli"``, ``"beta"``, ``"gaussian"``, ``"table"`` or ``"pricing"``.
         reward_std: The deviation, if rewards are Gaussian.
         means: The true means, if they are the same in every trial and round.
-        uniform_prior: Whether each trial's means are independent draws from Beta(1, 1), which
-            stay the same and tell nothing about its graphs.
+        uniform_prior: Whether each trial's means are independent draws from Beta(1, 1).
         best_arms: For a reward table, the arms that are best over the whole horizon.
         fixed_graph: The graph of every trial and round, if there is one.
         graph_cycle: The graphs that every trial uses in turn, if chance has no part in them.
         graph_size: Arms plus arcs of a round's graph, before any is dropped.
+        graph_follows_means: Whether a trial's graph may depend on its means.
         reveals: The values that ``reveal`` may take.
         why_hidden: The reason, if that is only ``"never"``.
         facts: What any agent may know, by the name of its constructor's argument.
@@ -72,6 +90,7 @@ class Problem:
     fixed_graph: FeedbackGraph | None = None
     graph_cycle: Sequence[FeedbackGraph] | None = None
     graph_size: int | None = None
+    graph_follows_means: bool = False
     reveals: tuple[str, ...] = ("never",)
     why_hidden: str | None = None
     facts: Mapping[str, Any] = field(default_factory=dict)
@@ -84,13 +103,21 @@ class Problem:
         """The fixed graph as 0/1 floats with its true diagonal; sparse if too large to reveal."""
         if self.fixed_graph is None:
             raise ValueError(f"there is no one fixed graph: {self.description}")
-        matrix = self.fixed_graph.adjacency + sparse.eye_array(self.n_arms)
-        if self.n_arms > MAX_REVEALED_ARMS:
-            return matrix
-        return read_only(matrix.toarray())  # the trials of a chunk share it
+        return offered_matrix(reveals(self.fixed_graph).astype(float))
 
     def __repr__(self) -> str:
         return f"<Problem: {self.description}; {self.horizon:,} rounds>"
+
+
+def traits_of(**holds: Any) -> dict[str, str]:
+    """The phrases of the traits that hold, with ``_`` standing for ``-`` in their names."""
+    names = (name.replace("_", "-") for name, value in holds.items() if value)
+    return {name: _TRAITS[name] for name in names}
+
+
+def offered_matrix(matrix: sparse.csr_array) -> Any:
+    """As agents get it: dense unless it is large, and then read-only, as trials share it."""
+    return matrix.copy() if matrix.shape[0] > MAX_REVEALED_ARMS else read_only(matrix.toarray())
 
 
 def read_only(array: np.ndarray) -> np.ndarray:

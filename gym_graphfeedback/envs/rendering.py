@@ -2,13 +2,13 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.envs.rules import Rules, Trials
+from gym_graphfeedback.envs.problem import Trials
+from gym_graphfeedback.envs.rules import Rules
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array", "human"], "render_fps": 4}
@@ -18,11 +18,12 @@ _CLOSE_UP_ARMS = 100  # shown around the played arm when the whole graph is too 
 
 @dataclass(frozen=True)
 class Scene:
-    """One lane's last round. ``seen`` holds the revealed arms, the played one first."""
+    """One lane's last round. ``seen`` holds the played arm, and then the others it revealed."""
 
     heading: str
     seen: np.ndarray
     rewards: np.ndarray
+    saw_own: bool = True
 
 
 class Renderer:
@@ -31,6 +32,7 @@ class Renderer:
     def __init__(self, rules: Rules):
         self._rules = rules
         self._window: Any = None
+        self._layouts: dict[FeedbackGraph, np.ndarray] = {}
 
     def __call__(
         self,
@@ -44,10 +46,12 @@ class Renderer:
         scenes = self._scenes(trials, rounds_played, actions, cumulative_regrets)
         if mode == "ansi":
             return tuple(map(self._text, scenes))
-        graphs = self._graphs(trials, max(rounds_played - 1, 0))
+        backdrops = self._rules.backdrops(trials)
+        self._layouts = {key: self._layouts[key] for key in self._layouts.keys() & backdrops}
+        graphs = self._rules.graph_at(trials, max(rounds_played - 1, 0)) or backdrops
         if mode == "rgb_array":
-            return tuple(map(self._picture, scenes, graphs))
-        self._show(scenes[0], graphs[0])
+            return tuple(map(self._picture, scenes, graphs, backdrops))
+        self._show(scenes[0], graphs[0], backdrops[0])
         return (None,) * len(scenes)
 
     def close(self) -> None:
@@ -66,61 +70,52 @@ class Renderer:
         ]
         if actions is None:
             return [Scene(heading, np.empty(0, int), np.empty(0)) for heading in headings]
-        masks, rewards, _, _ = self._rules.play(trials, rounds_played - 1, actions)
+        played = self._rules.play(trials, rounds_played - 1, actions)
         scenes = []
-        for heading, action, mask, row in zip(headings, actions, masks, rewards, strict=True):
-            seen = np.append(action, np.setdiff1d(np.flatnonzero(mask), action))
-            scenes.append(Scene(heading, seen, row[seen]))
+        for lane, (heading, action) in enumerate(zip(headings, actions, strict=True)):
+            mask, row = played.mask[lane], played.rewards[lane]
+            others = np.setdiff1d(np.flatnonzero(mask), action)
+            rewards = np.append(played.reward[lane], row[others]).astype(np.float32)
+            scenes.append(Scene(heading, np.append(action, others), rewards, bool(mask[action])))
         return scenes
 
     def _text(self, scene: Scene) -> str:
         lines = [scene.heading]
         for arm, reward in zip(scene.seen[:_LISTED_ARMS], scene.rewards, strict=False):
             role = "played" if arm == scene.seen[0] else "revealed"
-            lines.append(f"  {role:8} {self._rules.labels[arm]}: reward {reward:.3g}")
+            unseen = " (not revealed)" if role == "played" and not scene.saw_own else ""
+            lines.append(f"  {role:8} {self._rules.labels[arm]}: reward {reward:.3g}{unseen}")
         if len(scene.seen) > _LISTED_ARMS:
             lines.append(f"  and {len(scene.seen) - _LISTED_ARMS:,} more")
         return "\n".join(lines) + "\n"
 
-    def _graphs(self, trials: Trials, t: int) -> list[FeedbackGraph]:
-        if self._rules.fixed_graph is not None:
-            return [self._rules.fixed_graph] * len(trials.keys)
-        return self._rules.graph_at(trials, t) or [self._backdrop] * len(trials.keys)
-
-    @cached_property
-    def _backdrop(self) -> FeedbackGraph:
-        """Laying out these links keeps the arms still between rounds."""
-        return self._rules.known_links()
-
-    @cached_property
-    def _points(self) -> np.ndarray:
-        from gym_graphfeedback.graphs.drawing import layout
-
-        return layout(self._backdrop)
-
-    def _picture(self, scene: Scene, graph: FeedbackGraph) -> np.ndarray:
+    def _picture(self, scene: Scene, graph: FeedbackGraph, backdrop: FeedbackGraph) -> np.ndarray:
+        """Laying out the backdrop, not the round's graph, keeps the arms still between rounds."""
         from gym_graphfeedback.graphs import drawing
 
+        graph = replace(graph, labels=self._rules.labels)
         caption = _caption(scene, graph)
         if graph.n_arms <= drawing.MAX_DRAWN_ARMS and (
             drawing.n_links(graph) <= drawing.MAX_DRAWN_LINKS
         ):
-            return _paint(scene, caption, graph, self._points)
+            if backdrop not in self._layouts:
+                self._layouts[backdrop] = drawing.layout(backdrop)
+            return _paint(scene, caption, graph, self._layouts[backdrop])
         near = drawing.nearest_arms(graph, scene.seen[0] if scene.seen.size else 0, _CLOSE_UP_ARMS)
         arms = np.append(scene.seen, near[~np.isin(near, scene.seen)])[:_CLOSE_UP_ARMS]
-        part, rewards = drawing.subgraph(graph, arms), scene.rewards[:_CLOSE_UP_ARMS]
+        part, rewards = graph.subgraph(arms), scene.rewards[:_CLOSE_UP_ARMS]
         caption += f"\nShowing only {len(arms)} of the {graph.n_arms:,} arms"
-        close_up = Scene(scene.heading, np.arange(len(rewards)), rewards)
+        close_up = replace(scene, seen=np.arange(len(rewards)), rewards=rewards)
         return _paint(close_up, caption, part, drawing.layout(part))
 
-    def _show(self, scene: Scene, graph: FeedbackGraph) -> None:
+    def _show(self, scene: Scene, graph: FeedbackGraph, backdrop: FeedbackGraph) -> None:
         from matplotlib import pyplot
 
         if self._window is None:
             figure = pyplot.figure(figsize=(6.4, 7.2))
             axes = figure.add_axes((0, 0, 1, 1))
             axes.set_axis_off()
-            self._window = axes.imshow(self._picture(scene, graph))
+            self._window = axes.imshow(self._picture(scene, graph, backdrop))
             if figure.canvas.required_interactive_framework:
                 figure.show()
             else:
@@ -130,7 +125,7 @@ class Renderer:
                 )
         canvas = self._window.figure.canvas
         if canvas.required_interactive_framework and pyplot.fignum_exists(canvas.figure.number):
-            self._window.set_data(self._picture(scene, graph))
+            self._window.set_data(self._picture(scene, graph, backdrop))
             canvas.draw_idle()
             canvas.start_event_loop(1 / METADATA["render_fps"])
 
@@ -141,8 +136,10 @@ def _caption(scene: Scene, graph: FeedbackGraph) -> str:
     if scene.seen.size == 0:
         return "No arm played yet"
     others = len(scene.seen) - 1
+    unseen = "" if scene.saw_own else " (not revealed)"
     return (
-        f"Played arm {short_label(graph.labels[scene.seen[0]])} for reward {scene.rewards[0]:.3g}, "
+        f"Played arm {short_label(graph.labels[scene.seen[0]])} "
+        f"for reward {scene.rewards[0]:.3g}{unseen}, "
         f"and saw {others:,} other arm{'' if others == 1 else 's'}"
     )
 
@@ -166,7 +163,8 @@ def _paint(scene: Scene, caption: str, graph: FeedbackGraph, points: np.ndarray)
     if sketch.labelled:
         box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": INK, "lw": 0.7}
         size = np.clip(0.7 * radius * sketch.unit, 6, 14)
-        for point, reward in zip(points[scene.seen], scene.rewards, strict=True):
+        shown = slice(0 if scene.saw_own else 1, None)
+        for point, reward in zip(points[scene.seen[shown]], scene.rewards[shown], strict=True):
             side = -1 if point.real < points[played[0]].real else 1  # away from its arrow
             corner = point + (side + 1j) * 1.1 * radius
             sketch.text(corner, f"{reward:.2g}", size=size, va="center", weight="bold", bbox=box)

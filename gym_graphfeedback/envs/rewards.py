@@ -1,71 +1,105 @@
-"""Reward models: three distributions around the true means, and a replayed table."""
+"""The ``rewards`` argument: a distribution around the true means, or a table to replay."""
 
 import os
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import betaincinv, ndtri
 
-from gym_graphfeedback.envs.means import match_labels
-from gym_graphfeedback.files import read_reward_table
-
-DISTRIBUTIONS = ("bernoulli", "beta", "gaussian")
-
-
-@dataclass(frozen=True)
-class Distribution:
-    name: str
-    std: float
-    concentration: float
-
-    def rewards(self, means: np.ndarray, u: np.ndarray) -> np.ndarray:
-        """Turn uniform numbers into rewards with these means."""
-        if self.name == "bernoulli":
-            return u < means
-        if self.name == "gaussian":
-            return means + self.std * ndtri(u)
-        draws = betaincinv(self.concentration * means, self.concentration * (1 - means), u)
-        return np.where((means == 0) | (means == 1), means, draws)
+from gym_graphfeedback.checks import did_you_mean, positive_number, spelt, whole_number
+from gym_graphfeedback.envs.means import FunctionMeans, GivenMeans, UniformMeans
+from gym_graphfeedback.envs.noise import Stream, arm_keys
+from gym_graphfeedback.envs.payoff import DISTRIBUTIONS, Distribution, Payoff
+from gym_graphfeedback.envs.problem import Trials, read_only, traits_of
+from gym_graphfeedback.envs.rules import Rounds, new_trials, of_played
+from gym_graphfeedback.files import read_rewards
+from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 
-class RewardTable:
+class RewardTable(Payoff):
     """Rounds × arms rewards in [0, 1], cut to the horizon."""
 
+    kind = "table"
+    table: np.ndarray
+
     def __init__(self, source: Any, horizon: int, encoding: str | None):
-        self._header = None
-        if isinstance(source, str | os.PathLike):
-            if not os.path.exists(source):
-                raise (FileNotFoundError if os.path.splitext(source)[1] else ValueError)(
-                    f"rewards must be {', '.join(DISTRIBUTIONS)}, a table or a CSV file; "
-                    f"{os.fspath(source)!r} is neither a name nor a file"
-                )
-            source, self._header = read_reward_table(source, encoding)
-        elif hasattr(source, "columns"):  # a data frame
-            self._header = [str(column) for column in source.columns]
-        self.values = _checked_table(source, horizon)
-        self.n_arms = self.values.shape[1]
+        if isinstance(source, str | os.PathLike) and not os.path.exists(os.path.expanduser(source)):
+            raise (FileNotFoundError if os.path.splitext(source)[1] else ValueError)(
+                f"rewards must be {', '.join(DISTRIBUTIONS)}, a table or a file of one; "
+                f"{os.fspath(source)!r} is neither a name nor a file"
+                + did_you_mean(source, DISTRIBUTIONS)
+            )
+        given = read_rewards(source, encoding)
+        self._given = replace(given, values=_checked_table(given.values, horizon))
+        self.n_arms, self.example = given.n_arms, self._given.values.mean(axis=0)
 
-    def bind(self, labels: Sequence[Hashable]) -> None:
-        """Match named columns to named arms. Arms that are merely numbered take them in order."""
-        if self.n_arms != len(labels):
-            raise ValueError(f"rewards has {self.n_arms} columns, but there are {len(labels)} arms")
-        if self._header is not None:
-            same_names = set(self._header) == set(map(str, labels))
-            if same_names or list(labels) != list(range(len(labels))):
-                self.values = self.values[:, match_labels(self._header, labels, "rewards")]
-        self.means = self.values.mean(axis=0)
-        self.best_rewards = self.values[:, self.means.argmax()]
+    def bind(self, graph: FeedbackGraph) -> None:
+        super().bind(graph)
+        table = self._given.for_arms(graph.labels, graph.aliases)
+        self.table, self._means = read_only(table), table.mean(axis=0)
+        self.best_arms = tuple(np.flatnonzero(self._means == self._means.max()).tolist())
+        del self._given
+
+    def start(self, keys: np.ndarray) -> Trials:
+        reward_keys = arm_keys(keys, Stream.REWARDS, len(self._means))
+        return new_trials(keys, reward_keys, np.tile(self._means, (len(keys), 1)))
+
+    def play(
+        self, trials: Trials, t: Rounds, actions: np.ndarray, mask: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        assert self.best_arms is not None
+        rewards = self.table[t]
+        return rewards, rewards[..., self.best_arms[0]] - of_played(rewards, actions)
+
+    def settings(self) -> dict[str, Any]:
+        return {"rewards": self.table}
+
+    def traits(self) -> dict[str, str]:
+        return traits_of(table=True)
 
 
-def _checked_table(source: Any, horizon: int) -> np.ndarray:
-    try:
-        table = np.array(source, float)
-    except (TypeError, ValueError):
-        raise ValueError(f"rewards must be a table of numbers; {_first_fault(source)}") from None
-    if table.ndim != 2 or table.size == 0:
-        raise ValueError(f"rewards must be a table of rounds × arms; got shape {table.shape}")
+def payoff_of(
+    means: Any,
+    n_switches: int | None,
+    rewards: Any,
+    std: float,
+    concentration: float,
+    horizon: int,
+    encoding: str | None,
+) -> Payoff:
+    """Make sense of an env's arguments on means and rewards."""
+    std = positive_number("reward_std", std)
+    concentration = positive_number("reward_concentration", concentration)
+    is_word = isinstance(rewards, str) and not os.path.isfile(rewards)
+    name = spelt(rewards, DISTRIBUTIONS) if is_word else rewards if type(rewards) is str else None
+    if std != 1 and name != "gaussian":
+        raise ValueError(f"reward_std={std} needs rewards='gaussian'")
+    if concentration != 2 and name != "beta":
+        raise ValueError(f"reward_concentration={concentration} needs rewards='beta'")
+    switches = 0 if n_switches is None else whole_number("n_switches", n_switches, minimum=0)
+    if switches >= horizon:
+        raise ValueError(f"n_switches must be less than horizon, {horizon:,}; got {switches:,}")
+
+    if name not in DISTRIBUTIONS:
+        table = RewardTable(rewards, horizon, encoding)
+        if means is not None or switches:
+            argument = "n_switches" if means is None else "means"
+            raise ValueError(f"{argument} cannot be combined with a table of rewards")
+        return table
+    distribution = Distribution(name, std, concentration)
+    if means is None:
+        return UniformMeans(distribution, horizon, switches)
+    if callable(means):
+        return FunctionMeans(means, distribution, horizon, switches)
+    if switches:
+        raise ValueError(
+            "n_switches draws random means afresh, so it cannot be combined with fixed means; "
+            "give means one row for each stretch of the horizon instead"
+        )
+    return GivenMeans(means, distribution, horizon, encoding)
+
+
+def _checked_table(table: np.ndarray, horizon: int) -> np.ndarray:
     if len(table) < horizon:
         raise ValueError(
             f"rewards ends at row {len(table)}, but horizon is {horizon}; "
@@ -79,14 +113,3 @@ def _checked_table(source: Any, horizon: int) -> np.ndarray:
             f"is {'empty or NaN' if np.isnan(table[row, column]) else table[row, column]}"
         )
     return np.ascontiguousarray(table)
-
-
-def _first_fault(source: Any) -> str:
-    rows = getattr(source, "values", source)
-    if isinstance(rows, list | tuple | np.ndarray):
-        for number, row in enumerate(rows, start=1):
-            try:
-                np.array(row, float).reshape(len(rows[0]))
-            except (TypeError, ValueError):
-                return f"row {number} (counting from 1) is {row!r}"
-    return f"got {type(source).__name__}"

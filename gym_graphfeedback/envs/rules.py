@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium import spaces
@@ -27,14 +27,18 @@ class Outcome(NamedTuple):
 
 
 class Rules(ABC):
-    """A bandit problem. A round's outcome depends only on the trial, the round and the action."""
+    """A bandit problem. A round's outcome depends only on the trial, the round and the action.
+
+    The constructor's keywords are the env's settings.
+    """
 
     horizon: int
     labels: Sequence[Hashable]
-    reward_std: float | None = None  # set only for Gaussian rewards
+    cells: int  # about how many numbers a trial holds
     reveal = "never"
     fixed_graph: FeedbackGraph | None = None
-    calls_user_code = False
+    calls_user_code = False  # in each round
+    has_extras = False
 
     @property
     def n_arms(self) -> int:
@@ -60,6 +64,31 @@ class Rules(ABC):
     def graph_at(self, trials: Trials, t: int) -> list[FeedbackGraph] | None:
         """Each trial's graph in round t, or None if it is not to be shown."""
 
+    @abstractmethod
+    def backdrops(self, trials: Trials) -> Sequence[FeedbackGraph]:
+        """For each trial, the links by which to lay out its arms in every round."""
+
+    def means_at(self, trials: Trials, t: int) -> np.ndarray:
+        return trials.means
+
+    def observed(self) -> dict[str, spaces.Space]:
+        """The space of each part of the observation."""
+        return feedback_spaces(self.n_arms, bounded=True)
+
+    def extras(
+        self, trials: Trials, rounds_played: int, actions: np.ndarray | None
+    ) -> dict[str, np.ndarray]:
+        """The observation besides ``mask`` and ``rewards``, if ``has_extras``."""
+        return {}
+
+    def first_observation(self, trials: Trials) -> dict[str, np.ndarray]:
+        blank = np.zeros(trials.means.shape, np.float32)
+        return {"mask": blank, "rewards": blank.copy(), **self.extras(trials, 0, None)}
+
+    def coming(self, rounds_played: int) -> int:
+        """The next round, or the last if it has been played."""
+        return min(rounds_played, self.horizon - 1)
+
     def seeded_trials(self, seeds: Sequence[int]) -> Trials:
         """The trials that ``reset`` starts with these seeds."""
         return self.start(next_keys([seeding.np_random(int(seed))[0] for seed in seeds]))
@@ -67,26 +96,6 @@ class Rules(ABC):
     def seeded_graph(self, seed: int, t: int) -> FeedbackGraph | None:
         graphs = self.graph_at(self.seeded_trials([seed]), t)
         return graphs[0] if graphs else None
-
-    def known_links(self) -> FeedbackGraph:
-        """All links that are known before any trial."""
-        return FeedbackGraph.from_arcs([], [], self.labels, directed=True)
-
-    def revealed_graphs(self, trials: Trials, rounds_played: int) -> dict[str, np.ndarray]:
-        """The part of the observation that ``reveal`` adds."""
-        return {}
-
-    def observation_space(self) -> spaces.Space:
-        parts = feedback_spaces(self.n_arms, bounded=self.reward_std is None)
-        for key in {"never": [], "after": ["graph"], "before": ["graph", "next_graph"]}[
-            self.reveal
-        ]:
-            parts[key] = spaces.MultiBinary((self.n_arms, self.n_arms))
-        return spaces.Dict(parts)
-
-    def first_observation(self, trials: Trials) -> dict[str, np.ndarray]:
-        blank = np.zeros(trials.means.shape, np.float32)
-        return {"mask": blank, "rewards": blank.copy(), **self.revealed_graphs(trials, 0)}
 
 
 def feedback_spaces(n_arms: int, bounded: bool) -> dict[str, spaces.Space]:
@@ -98,13 +107,20 @@ def feedback_spaces(n_arms: int, bounded: bool) -> dict[str, spaces.Space]:
     }
 
 
-def new_trials(keys: np.ndarray, reward_keys: np.ndarray, means: np.ndarray) -> Trials:
-    return Trials(keys, reward_keys, means, means.max(axis=1, keepdims=True) - means)
+def new_trials(
+    keys: np.ndarray, reward_keys: np.ndarray, means: np.ndarray, hidden: Any = None
+) -> Trials:
+    return Trials(keys, reward_keys, means, means.max(axis=1, keepdims=True) - means, hidden)
 
 
 def of_played(values: np.ndarray, actions: np.ndarray) -> np.ndarray:
     """``values[..., action]`` for each action; the leading axes broadcast."""
-    return values.take(_row_starts(values.shape) + actions)
+    return values.take(played_cells(values, actions))
+
+
+def played_cells(values: np.ndarray, actions: np.ndarray) -> np.ndarray:
+    """Where those lie in the flattened ``values``."""
+    return _row_starts(values.shape) + actions
 
 
 @lru_cache(maxsize=16)

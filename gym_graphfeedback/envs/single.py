@@ -12,7 +12,9 @@ from gym_graphfeedback.envs.common import (
     check_actions,
     check_seed,
 )
+from gym_graphfeedback.envs.contextual_rules import ContextualRules
 from gym_graphfeedback.envs.noise import next_keys
+from gym_graphfeedback.envs.noisy_rules import NoisyRules
 from gym_graphfeedback.envs.pricing_rules import PricingRules
 from gym_graphfeedback.envs.rendering import METADATA
 from gym_graphfeedback.envs.rules import FEW_ARMS
@@ -27,37 +29,46 @@ class GraphFeedbackBanditEnv(BanditProblem, gym.Env[Observation, Any]):
 
     Action: an arm, from ``Discrete(K)``.
 
-    Observation: ``mask`` is 1 for the revealed arms, the played one among them, and ``rewards``
-    holds their rewards; both are 0 elsewhere, and all zeros after a reset.
+    Observation: ``mask`` is 1 for the revealed arms, and ``rewards`` holds their rewards;
+    both are 0 elsewhere, and all zeros after a reset.
 
-    Reward: the played arm's. ``info`` has the pseudo-``regret`` of the round, the
+    Reward: the played arm's, seen or not. ``info`` has the pseudo-``regret`` of the round, the
     ``cumulative_regret`` and, on the last step, the true ``means``.
 
     An episode is one trial on a fresh instance. It is truncated after ``horizon`` rounds. Its
     means, rewards and graphs follow from the seed alone, whatever the agent plays.
 
     Args:
-        graph: A name, a networkx graph, an adjacency matrix, a file path, a list of these (used
-            in turn, repeating) or a function ``(t, rng) -> graph`` with t from 0. The default is
-            ``"two-cliques"``, or ``"order"`` if ``directed``.
+        graph: A name, a family such as ``"gnp,p=0.1"``, a networkx graph, an adjacency matrix, a
+            file, a list of these (used in turn, repeating), a function ``(t, rng) -> graph`` with
+            t from 0, or ``PerTrial(function)``. The default is ``"two-cliques"``, or ``"order"``
+            if ``directed``.
         n_arms: Sizes the named families. By default it follows from ``graph``, ``means`` or a
             reward table, and is 5 otherwise.
         directed: ``None`` is as the source says, ``False`` makes every arc two-way, and ``True``
             reads each row of an edge list as one arc.
-        edge_prob: The chance that each edge (each arc, if directed) is present in a round, or
-            ``(low, high)`` to draw that chance uniformly each round. The default is 1, and
+        self_loops: Which arms reveal themselves: ``"all"``, those ``"given"`` by the graph's
+            diagonal or loops, or ``"none"``. By default all do, except in ``"apple-tasting"``,
+            ``"revealing-action"`` and ``"loopless-clique"``.
+        edge_prob: The chance that each edge (each arc, if directed) is present in a round: a
+            number, ``(low, high)`` to draw it uniformly each round, a K × K matrix or a file of
+            each arc's own chance, or ``"weight"`` for the graph's weights. The default is 1, and
             ``(0, 0.2)`` for ``"erdos-renyi"``.
         horizon: Rounds per episode, 1000 by default.
-        means: A sequence, a mapping from arm label to mean, a CSV file of those or a function
-            ``(rng) -> means``. By default they are drawn from Beta(1, 1) at each reset.
+        means: A sequence, a mapping from arm label to mean, a file of those or a function
+            ``(rng) -> means``. With two axes, row r holds for the r-th of equal stretches of the
+            horizon. By default they are drawn from Beta(1, 1) at each reset.
+        n_switches: Random means are drawn afresh at this many evenly spaced rounds.
         rewards: ``"bernoulli"`` (the default), ``"beta"``, ``"gaussian"``, or a rounds × arms
-            table (array or CSV file) that is replayed.
+            table (array or file) that is replayed.
         reward_std: The Gaussian's deviation, 1 by default.
         reward_concentration: The Beta's a + b, 2 by default.
         reveal: ``"never"`` by default. ``"after"`` adds ``obs["graph"]``, the graph of the round
             just played. ``"before"`` also adds ``obs["next_graph"]``, that of the coming round.
         format, encoding: How to read a graph file, and the text of any file, where that cannot
             be told from the file.
+        columns: The two ends in a table of edges, by header or by position from 0.
+        means_in_info: ``False`` leaves ``means`` out of the last ``info``.
         render_mode: ``None``, ``"ansi"``, ``"rgb_array"`` or ``"human"``.
 
     The class also takes its arguments as one positional dict, which is how RLlib builds an env.
@@ -68,28 +79,20 @@ class GraphFeedbackBanditEnv(BanditProblem, gym.Env[Observation, Any]):
 
     metadata = METADATA
 
-    def __init__(
-        self,
-        config: Mapping[str, Any] | None = None,
-        /,
-        *,
-        render_mode: str | None = None,
-        **settings: Any,
-    ):
+    def __init__(self, config: Mapping[str, Any] | None = None, /, **settings: Any):
         if not isinstance(config, Mapping | None):
             raise TypeError(f"pass the settings as keywords or in one dict; got {config!r}")
-        settings = {**(config or {}), **settings}
-        self._configure(settings.pop("render_mode", render_mode), settings)
+        self._configure(1, **{**(config or {}), **settings})
         self._n_arms, self._horizon = self.n_arms, self.horizon
         self._looks_ahead = self.n_arms <= FEW_ARMS and not self._rules.calls_user_code
         self._round = self._horizon
         self.action_space = gym.spaces.Discrete(self.n_arms)
-        self.observation_space = self._rules.observation_space()
+        self.observation_space = gym.spaces.Dict(self._rules.observed())
 
     @property
     def means(self) -> np.ndarray:
-        """The true means of the current trial, for evaluation only."""
-        return self._started().means[0].copy()
+        """The true means of the coming round (or else the last), for evaluation only."""
+        return self._coming_means()[0]
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -118,15 +121,15 @@ class GraphFeedbackBanditEnv(BanditProblem, gym.Env[Observation, Any]):
             self._keep(self._rules.play(self._started(), t, np.array([action])))
             row = 0
         obs = {"mask": self._masks[row].copy(), "rewards": self._rewards[row].copy()}
-        if self._rules.reveal != "never":
-            graphs = self._rules.revealed_graphs(self._started(), t + 1)
-            obs.update((key, value[0]) for key, value in graphs.items())
+        if self._rules.has_extras:
+            extras = self._rules.extras(self._started(), t + 1, np.array([action]))
+            obs.update((key, value[0]) for key, value in extras.items())
 
         regret = self._regrets[row]
         self._round, self._action = t + 1, action
         self._regret += regret
         info: dict[str, Any] = {"regret": regret, "cumulative_regret": self._regret}
-        if truncated := t + 1 == self._horizon:
+        if (truncated := t + 1 == self._horizon) and self._means_in_info:
             info["means"] = self.means
         if self.render_mode == "human":
             self.render()
@@ -155,6 +158,47 @@ class GraphFeedbackBanditEnv(BanditProblem, gym.Env[Observation, Any]):
         self._masks = masks.reshape(-1, self._n_arms)
         self._rewards = rewards.reshape(-1, self._n_arms)
         self._earnings, self._regrets = earnings.ravel().tolist(), regrets.ravel().tolist()
+
+
+class NoisyEnv(GraphFeedbackBanditEnv):
+    """Side observations that are the noisier, the lighter their arc (Kocák, Neu and Valko 2016).
+
+    With s the played arm's row of weights, ``obs["weights"]`` is s, ``obs["mask"]`` is s > 0, and
+    ``obs["rewards"]`` is s·reward + (1 − s)·noise where the mask is 1. The noise is uniform within
+    ± ``noise_bound``, and independent across arms and rounds. All else is as for
+    ``GraphFeedbackBanditEnv``, whose arguments it takes, except ``graph`` and ``edge_prob``.
+
+    Args:
+        weights: A K × K matrix in [0, 1], a weighted graph or a file of either. The diagonal is 1
+            unless ``self_loops`` says otherwise. By default all other weights are 0.5.
+        noise_bound: The largest noise, 1 by default.
+
+    Id: ``GraphFeedbackBandit-Noisy-v0``.
+    """
+
+    _rules_class = NoisyRules
+
+
+class ContextualEnv(GraphFeedbackBanditEnv):
+    """A bandit whose means depend on ``obs["context"]``, which belongs to the coming round.
+
+    Without ``data``, the context x is uniform on the simplex, and arm j pays 1 with chance θ_j·x,
+    where θ is drawn for each trial, uniformly on the unit cube. With ``data``, the arms are the
+    classes, the rows come in an order drawn for each trial, and the right class pays 1. Regret is
+    against each round's best arm. The last observation repeats the last context.
+
+    All else is as for ``GraphFeedbackBanditEnv``, whose graph arguments it takes.
+
+    Args:
+        n_features: The length of a drawn context, 5 by default.
+        data: A pair ``(X, y)``, or a data frame or a file of a table with a column of classes.
+            No row comes twice, so the horizon is at most their number.
+        label: That column, by header or by position from 0.
+
+    Id: ``GraphFeedbackBandit-Contextual-v0``.
+    """
+
+    _rules_class = ContextualRules
 
 
 class PricingEnv(GraphFeedbackBanditEnv):

@@ -9,13 +9,15 @@ from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from gym_graphfeedback.checks import whole_number
+from gym_graphfeedback.checks import MAX_LANES, whole_number
 from gym_graphfeedback.envs.common import (
     BanditProblem,
     check_actions,
     check_seed,
 )
+from gym_graphfeedback.envs.contextual_rules import ContextualRules
 from gym_graphfeedback.envs.noise import next_keys
+from gym_graphfeedback.envs.noisy_rules import NoisyRules
 from gym_graphfeedback.envs.pricing_rules import PricingRules
 from gym_graphfeedback.envs.rendering import METADATA
 
@@ -36,19 +38,18 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         max_episode_steps: int | None = None,
         disable_env_checker: bool | None = None,  # make_vec passes it on; there is no checker
-        render_mode: str | None = None,
         **settings: Any,
     ):
-        self.num_envs = whole_number("num_envs", num_envs)
+        self.num_envs = whole_number("num_envs", num_envs, maximum=MAX_LANES)
         self.autoreset_mode = _autoreset_mode(autoreset_mode)
         self.metadata = {**METADATA, "autoreset_mode": self.autoreset_mode}
-        self._configure(render_mode, settings)
+        self._configure(self.num_envs, **settings)
         self._last_round = self.horizon
         if max_episode_steps not in (None, -1):
             limit = whole_number("max_episode_steps", max_episode_steps)
             self._last_round = min(self.horizon, limit)
         self.single_action_space = spaces.Discrete(self.n_arms)
-        self.single_observation_space = self._rules.observation_space()
+        self.single_observation_space = spaces.Dict(self._rules.observed())
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self._all_lanes = np.ones(self.num_envs, bool)
@@ -57,8 +58,8 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
 
     @property
     def means(self) -> np.ndarray:
-        """The true means of the current trials, one row per lane, for evaluation only."""
-        return self._started().means.copy()
+        """The true means of each lane's coming round (or else the last), for evaluation only."""
+        return self._coming_means()
 
     @property
     def np_random(self) -> tuple[np.random.Generator, ...]:  # type: ignore[override]
@@ -101,11 +102,12 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
 
         actions = check_actions(actions, (self.num_envs,), self.n_arms)
         mask, rewards, reward, regret = self._rules.play(trials, self._round, actions)
-        graphs = self._rules.revealed_graphs(trials, self._round + 1)
-        obs = {"mask": mask, "rewards": rewards, **graphs}
+        obs = {"mask": mask, "rewards": rewards}
+        if self._rules.has_extras:
+            obs |= self._rules.extras(trials, self._round + 1, actions)
         self._round, self._actions = self._round + 1, actions
         self._regret += regret
-        last = {"means": self.means} if self._round == self.horizon else {}
+        last = {"means": self.means} if self._round == self.horizon and self._means_in_info else {}
         info = self._info(regret=regret, **last)
         if self.render_mode == "human":
             self.render()
@@ -150,6 +152,18 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
     def _with_flags(self, **entries: Any) -> dict[str, Any]:
         """Gymnasium marks the lanes that have an info entry ``key`` in ``_key``."""
         return entries | {f"_{key}": self._flags(True) for key in entries}
+
+
+class NoisyVectorEnv(GraphFeedbackBanditVectorEnv):
+    """Many trials of ``NoisyEnv`` at once, with the same arguments."""
+
+    _rules_class = NoisyRules
+
+
+class ContextualVectorEnv(GraphFeedbackBanditVectorEnv):
+    """Many trials of ``ContextualEnv`` at once, with the same arguments."""
+
+    _rules_class = ContextualRules
 
 
 class PricingVectorEnv(GraphFeedbackBanditVectorEnv):

@@ -11,6 +11,7 @@ import numpy as np
 from networkx.classes import reportviews as views
 from scipy import sparse
 
+from gym_graphfeedback.checks import did_you_mean
 from gym_graphfeedback.files import read_network
 from gym_graphfeedback.files.arm_values import untensored
 from gym_graphfeedback.files.objects import array_network
@@ -18,7 +19,7 @@ from gym_graphfeedback.files.origin import Origin
 from gym_graphfeedback.files.sheets import is_pandas
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 from gym_graphfeedback.graphs.loading import read_graph
-from gym_graphfeedback.graphs.named import NAMES, named_graph
+from gym_graphfeedback.graphs.named import NAMES, is_graph_name, named_graph
 
 DEFAULT_ARMS = 5
 
@@ -28,7 +29,9 @@ _TWO_WAY_VIEWS = (views.EdgeDataView, views.MultiEdgeDataView)
 
 def is_graph_file(source: Any) -> bool:
     """A name wins over a file of the same name, which ``./name`` reaches."""
-    return isinstance(source, os.PathLike) or (isinstance(source, str) and source not in NAMES)
+    return isinstance(source, os.PathLike) or (
+        isinstance(source, str) and not is_graph_name(source)
+    )
 
 
 def is_table(source: Any) -> bool:
@@ -82,13 +85,15 @@ def as_graph(
     """Convert a name, file, networkx graph, matrix or edge list. ``n_arms`` sizes the families."""
     if is_graph_file(source):
         path = Path(source).expanduser()
-        if isinstance(source, str) and path.stem == source and not path.exists():
+        name = source.partition(",")[0] if isinstance(source, str) else None
+        if name is not None and Path(name).stem == name and not path.exists():
             raise ValueError(
-                f"unknown graph {source!r}: no such file, and the names are {', '.join(NAMES)}"
+                f"unknown graph {source!r}{did_you_mean(name, NAMES)}: no such file, "
+                f"and the names are {', '.join(NAMES)}"
             )
         return read_graph(path, directed, format, encoding, columns)
     if isinstance(source, str):
-        graph = named_graph(source, n_arms or DEFAULT_ARMS)
+        graph = named_graph(source, n_arms or DEFAULT_ARMS, directed)
     elif isinstance(source, FeedbackGraph):
         graph = source
     else:

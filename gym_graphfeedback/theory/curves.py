@@ -18,7 +18,7 @@ _MAX_SAMPLED_SIZE = 1_000_000  # arms plus arcs, over all sampled graphs
 _MAX_LP_SIZE = 300_000
 
 # Any other trait, one that is added later included, rules out all the bounds.
-_COVERED_TRAITS = ("partial", "directed", "changing-graph", "gaussian")
+_COVERED_TRAITS = ("partial", "directed", "changing-graph", "graph-per-trial", "gaussian")
 
 Curves = dict[str, np.ndarray]
 
@@ -58,6 +58,8 @@ def _why_not_covered(problem: Problem) -> str | None:
 def _why_not_bayesian(problem: Problem) -> str | None:
     if not problem.uniform_prior:
         return "they are Bayesian, and these means are not drawn from the agents' Beta(1, 1) prior"
+    if problem.graph_follows_means:
+        return "they need graphs that are independent of the means, and these may not be"
     if problem.rewards != "bernoulli":
         name = problem.rewards.capitalize()
         return f"they need the exact posterior, which the agents lack for {name} rewards"
@@ -111,11 +113,15 @@ def _sampled_totals(problem: Problem, played: np.ndarray, first_seed: int) -> np
     n_blocks = min(problem.horizon, _MAX_SAMPLED_GRAPHS, affordable)
     lengths = problem.horizon // n_blocks + (np.arange(n_blocks) < problem.horizon % n_blocks)
     starts = lengths.cumsum() - lengths
+    per_trial = "graph-per-trial" in problem.traits
     numbers = np.empty((n_blocks, 2))
     for i, (start, length) in enumerate(zip(starts, lengths, strict=True)):
-        graph = problem.graph_at(first_seed + i % _SAMPLED_TRIALS, int(start + rng.choice(length)))
+        trial = i if per_trial else i % _SAMPLED_TRIALS
+        graph = problem.graph_at(first_seed + trial, int(start + rng.choice(length)))
         assert graph is not None
         numbers[i] = _numbers(graph)
+    if per_trial:  # all rounds are alike, so every sample counts for each
+        return played[:, None] * numbers.mean(axis=0)
     return np.clip(played[:, None] - starts, 0, lengths) @ numbers
 
 

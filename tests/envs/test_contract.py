@@ -41,7 +41,7 @@ def rollout(env, steps, first=0):
 
 
 def test_all_ids_are_registered():
-    assert len(IDS) == 7
+    assert len(IDS) == 9
 
 
 @pytest.mark.filterwarnings("error")

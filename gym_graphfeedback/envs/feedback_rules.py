@@ -1,0 +1,111 @@
+"""The rules of any bandit that is made of a payoff and a feedback graph."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from gym_graphfeedback.checks import one_of
+from gym_graphfeedback.envs.feedback import Feedback
+from gym_graphfeedback.envs.payoff import Payoff
+from gym_graphfeedback.envs.problem import MAX_REVEALED_ARMS, REVEALS, Problem, SimpleWorld, Trials
+from gym_graphfeedback.envs.rules import Outcome, Rounds, Rules, feedback_spaces, outcome
+from gym_graphfeedback.envs.schedules import warn_unobservable
+from gym_graphfeedback.graphs.graph import FeedbackGraph
+
+_GRAPH_KEYS = {"never": (), "after": ("graph",), "before": ("graph", "next_graph")}
+_SIMPLE_TRAITS = {"partial", "directed", "changing-graph", "table"}
+
+
+class FeedbackRules(Rules):
+    """A subclass turns its env's arguments into the two parts."""
+
+    def _assemble(self, payoff: Payoff, feedback: Feedback, horizon: int, reveal: str) -> None:
+        one_of("reveal", reveal, REVEALS)
+        schedule, n_arms = feedback.schedule, feedback.n_arms
+        if reveal != "never" and n_arms > MAX_REVEALED_ARMS:
+            raise ValueError(
+                f"reveal={reveal!r} is limited to {MAX_REVEALED_ARMS:,} arms; the graph has "
+                f"{n_arms:,}. Hand a fixed graph to the agent with graph= instead"
+            )
+        payoff.bind(schedule.example)
+        self.payoff, self.feedback, self.horizon, self.reveal = payoff, feedback, horizon, reveal
+        self.labels, self.fixed_graph = payoff.labels, feedback.fixed_graph
+        self.cells = n_arms + payoff.cells + schedule.example.n_arcs * schedule.per_trial
+        self.calls_user_code = not schedule.members and not schedule.per_trial
+        self.has_extras = reveal != "never"
+        if (arm := feedback.unseen_arm()) is not None:
+            warn_unobservable(f"arm {self.labels[arm]!r} is never revealed")
+
+    def start(self, keys: np.ndarray) -> Trials:
+        return self.feedback.schedule.start(self.payoff.start(keys))
+
+    def play(self, trials: Trials, t: Rounds, actions: np.ndarray) -> Outcome:
+        mask = self.feedback.revealed(trials, t, actions)
+        rewards, regret = self.payoff.play(trials, t, actions, mask)
+        return outcome(mask, rewards, actions, regret)
+
+    def means_at(self, trials: Trials, t: int) -> np.ndarray:
+        return self.payoff.means_at(trials, t)
+
+    def graph_at(self, trials: Trials, t: int) -> list[FeedbackGraph]:
+        return self.feedback.graphs(trials, t)
+
+    def backdrops(self, trials: Trials) -> Sequence[FeedbackGraph]:
+        return self.feedback.schedule.backdrops(trials)
+
+    def observed(self) -> dict[str, spaces.Space]:
+        square = (self.n_arms, self.n_arms)
+        graphs = {key: spaces.MultiBinary(square) for key in _GRAPH_KEYS[self.reveal]}
+        return feedback_spaces(self.n_arms, bounded=self.payoff.reward_std is None) | graphs
+
+    def extras(
+        self, trials: Trials, rounds_played: int, actions: np.ndarray | None
+    ) -> dict[str, np.ndarray]:
+        if self.reveal == "never":
+            return {}
+        if rounds_played == 0:
+            graphs = {"graph": np.zeros((*trials.means.shape, self.n_arms), np.int8)}
+        else:
+            graphs = {"graph": self.feedback.matrices(trials, rounds_played - 1)}
+        if self.reveal == "before":
+            graphs["next_graph"] = self.feedback.matrices(trials, self.coming(rounds_played))
+        return graphs
+
+    def problem(self) -> Problem:
+        payoff, feedback, schedule = self.payoff, self.feedback, self.feedback.schedule
+        size = {"n_arms": self.n_arms, "horizon": self.horizon}
+        loops: dict[str, Any] = {"self_loops": "given"} if feedback.lacks_loops else {}
+        traits, shown = feedback.traits() | payoff.traits(), self.n_arms <= MAX_REVEALED_ARMS
+        return Problem(
+            n_arms=self.n_arms,
+            horizon=self.horizon,
+            labels=self.labels,
+            description=feedback.description() + payoff.description(),
+            cells=self.cells,
+            rewards=payoff.kind,
+            reward_std=payoff.reward_std,
+            means=payoff.fixed_means,
+            uniform_prior=payoff.uniform_prior,
+            best_arms=payoff.best_arms,
+            fixed_graph=self.fixed_graph,
+            graph_cycle=(schedule.members or None) if feedback.certain else None,
+            graph_size=self.n_arms + schedule.example.n_arcs,
+            graph_follows_means=schedule.follows_means,
+            reveals=REVEALS if shown else ("never",),
+            why_hidden=None
+            if shown
+            else f"graphs are shown for at most {MAX_REVEALED_ARMS:,} arms",
+            facts=size | payoff.facts() | loops,
+            traits=traits,
+            settings=size | feedback.settings(payoff.reads_aliases) | payoff.settings(),
+            simple_world=self._simple_world() if set(traits) <= _SIMPLE_TRAITS else None,
+            graph_at=self.seeded_graph,
+        )
+
+    def _simple_world(self) -> SimpleWorld | None:
+        graph, members = self.feedback.schedule.example, self.feedback.schedule.members
+        if len(members) != 1 or graph.weights is not None or self.payoff.kind == "beta":
+            return None
+        return SimpleWorld(graph, self.feedback.edge_prob, self.payoff.table, self.seeded_trials)
