@@ -9,7 +9,7 @@ from scipy.special import softmax
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation, check_actions, check_distributions
 from graphfeedback_agents.choice import random_draw, restricted
-from graphfeedback_agents.graphs.agent import GraphAgent
+from graphfeedback_agents.graph_agent import GraphAgent
 from graphfeedback_agents.live.log import Log, Round
 
 

@@ -19,6 +19,7 @@ from graphfeedback_agents.signatures import constructor_parameters
 
 TRAITS = {
     "partial": "some arms do not reveal all others",
+    "uneven": "some side observations are likelier than others",
     "directed": "the graph is directed",
     "graph-per-trial": "each trial has its own graph",
     "changing-graph": "the graph changes from round to round",
@@ -32,7 +33,9 @@ TRAITS = {
     "pricing": "what is revealed depends on the reward",
 }
 
-STOCHASTIC = frozenset({"partial", "directed", "graph-per-trial", "changing-graph", "gaussian"})
+STOCHASTIC = frozenset(
+    {"partial", "uneven", "directed", "graph-per-trial", "changing-graph", "gaussian"}
+)
 ADVERSARIAL = STOCHASTIC | {"table"}
 # Whatever else these change, an observation still holds the true rewards of the arms in its mask.
 TRUE_FEEDBACK = frozenset(

@@ -10,7 +10,7 @@ from graphfeedback_agents.adversarial.weights import (
     choose_graph_number,
 )
 from graphfeedback_agents.checks import Observation, check_horizon
-from graphfeedback_agents.graphs.agent import LoopAwareAgent
+from graphfeedback_agents.graph_agent import LoopAwareAgent
 from graphfeedback_agents.graphs.cliques import independence_bound
 from graphfeedback_agents.graphs.observability import (
     UNOBSERVABLE,

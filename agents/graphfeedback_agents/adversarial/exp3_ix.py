@@ -5,7 +5,7 @@ import numpy as np
 
 from graphfeedback_agents.adversarial.weights import ExponentialWeights, check_learning_rate
 from graphfeedback_agents.checks import Observation
-from graphfeedback_agents.graphs.agent import LoopAwareAgent
+from graphfeedback_agents.graph_agent import LoopAwareAgent
 
 
 class Exp3IX(LoopAwareAgent, ExponentialWeights):

@@ -9,7 +9,7 @@ from graphfeedback_agents.adversarial.weights import (
     choose_graph_number,
 )
 from graphfeedback_agents.checks import Observation, check_horizon
-from graphfeedback_agents.graphs.agent import LoopAwareAgent
+from graphfeedback_agents.graph_agent import LoopAwareAgent
 from graphfeedback_agents.graphs.cliques import clique_cover_bound
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from graphfeedback_agents.checks import Observation, check_count, check_positive
 from graphfeedback_agents.contextual.minimax import minimax_distribution
 from graphfeedback_agents.contextual.ridge import RidgeAgent
-from graphfeedback_agents.graphs.agent import LoopAwareAgent
+from graphfeedback_agents.graph_agent import LoopAwareAgent
 from graphfeedback_agents.graphs.observability import (
     STRONG,
     arm_classes,

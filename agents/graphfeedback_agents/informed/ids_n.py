@@ -1,6 +1,6 @@
 import numpy as np
 
-from graphfeedback_agents.graphs.agent import LoopAwareAgent
+from graphfeedback_agents.graph_agent import LoopAwareAgent
 from graphfeedback_agents.informed.information import TINY, Statistics
 from graphfeedback_agents.informed.information_directed import (
     InformationDirected,

@@ -3,7 +3,7 @@ import numpy as np
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.blind.ts_n import TSN
 from graphfeedback_agents.checks import Observation
-from graphfeedback_agents.graphs.agent import GraphAgent
+from graphfeedback_agents.graph_agent import GraphAgent
 from graphfeedback_agents.informed.revealers import best_revealer_chances
 
 

@@ -2,7 +2,7 @@ import numpy as np
 
 from graphfeedback_agents.blind.ucb_n import UCBN
 from graphfeedback_agents.checks import Observation
-from graphfeedback_agents.graphs.agent import GraphAgent
+from graphfeedback_agents.graph_agent import GraphAgent
 from graphfeedback_agents.informed.revealers import best_revealer_chances
 
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 
 from graphfeedback_agents.blind.ucb_n import UCBN
-from graphfeedback_agents.graphs.agent import GraphAgent
+from graphfeedback_agents.graph_agent import GraphAgent
 
 
 class UCBNE(GraphAgent, UCBN):
