@@ -1,6 +1,7 @@
 """What every agent shares: the calling convention, the trial axis and the observation counts."""
 
 import copy
+import random
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Set
 from typing import Any, ClassVar, Literal, Self
@@ -9,15 +10,16 @@ import numpy as np
 
 from graphfeedback_agents import checks
 from graphfeedback_agents.checks import Observation, check_actions, check_observation
-from graphfeedback_agents.choice import random_argmax, random_member, restricted
+from graphfeedback_agents.choice import normalised, random_argmax, random_member
 from graphfeedback_agents.live import agent_file
 from graphfeedback_agents.live.log import Log, Round
 from graphfeedback_agents.settings import TRUE_FEEDBACK
-from graphfeedback_agents.signatures import FullSignature
+from graphfeedback_agents.signatures import FullSignature, unknown_parameter
 
 # These keep an agent seeded s apart from everything else that is seeded s.
 _AGENT_STREAM, _PROBE_STREAM = 0xA6E27, 0xA6E28
 _COPIES = 2500  # for probabilities without a formula
+_GENERATORS = np.random.Generator, np.random.RandomState, random.Random
 
 
 class Agent(ABC):
@@ -57,7 +59,11 @@ class Agent(ABC):
         agent._built_with = args, kwargs  # for save
         return agent
 
-    def __init__(self, n_arms: int, *, seed: int | None = None, n_trials: int | None = None):
+    def __init__(
+        self, n_arms: int, *, seed: int | None = None, n_trials: int | None = None, **common: Any
+    ):
+        if common:  # no class has taken them
+            raise unknown_parameter(type(self), next(iter(common)))
         self.n_arms = checks.check_arms(n_arms)
         if n_trials is not None:
             n_trials = checks.check_count("n_trials", n_trials, maximum=checks.MAX_TRIALS)
@@ -92,8 +98,7 @@ class Agent(ABC):
         probe = copy.copy(self)
         probe._rng = _stream(self._round, _PROBE_STREAM)
         probe._available = checks.check_available(available, self.n_arms, self.n_trials)
-        chances = probe._probabilities(obs) if self._has_formula() else probe._frequencies(obs)
-        return np.array(restricted(chances, probe._available)[0 if self.n_trials is None else ...])
+        return np.array(probe._distribution(obs)[0 if self.n_trials is None else ...])
 
     def update(self, action: Any, obs: Observation, probabilities: Any = None) -> None:
         """Learn from all that playing ``action`` revealed. Bad input changes nothing.
@@ -118,8 +123,13 @@ class Agent(ABC):
         """
         rounds = Log(log, self.n_arms, self.n_trials)
         if obstacle := self._log_obstacle(rounds):
-            name = getattr(self, "name", type(self).__name__)
-            raise ValueError(f"{name} cannot learn from this log: {obstacle}")
+            raise ValueError(
+                f"{agent_file.label(type(self))} cannot learn from this log: {obstacle}"
+            )
+        if self._only_counts() and (rounds.is_bounded or not self.bounded_rewards):
+            rounds.add_to(self._counts, self._sums)
+            self._round += len(rounds)
+            return self
         before = self._copy()
         try:
             for round_ in rounds:
@@ -187,7 +197,7 @@ class Agent(ABC):
 
     def _probabilities(self, obs: Observation | None) -> np.ndarray:
         """The distribution of ``_select``, per trial. It must not write into the agent's arrays."""
-        return self._frequencies(obs)
+        raise NotImplementedError
 
     def _feedback(self, actions: np.ndarray, obs: Observation) -> tuple[np.ndarray, np.ndarray]:
         """The mask and the rewards to learn from."""
@@ -208,12 +218,17 @@ class Agent(ABC):
         """Why the log does not tell this agent enough."""
         return None
 
+    def _only_counts(self) -> bool:
+        """Whether a round does no more than add to ``_counts`` and ``_sums``."""
+        steps = "_replay", "update", "_feedback", "_learn"
+        return all(getattr(type(self), step) is getattr(Agent, step) for step in steps)
+
     def _replay(self, round_: Round) -> None:
         self.update(round_.action, round_.obs)
 
-    def _copy(self, *shared: Any) -> Self:
-        """A deep copy, but for the constructor's arguments and ``shared``."""
-        return copy.deepcopy(self, {id(part): part for part in (self._built_with, *shared)})
+    def _copy(self, stand_ins: Mapping[int, Any] | None = None) -> Self:
+        """A deep copy, but for the constructor's arguments. ``stand_ins`` replace parts, by id."""
+        return copy.deepcopy(self, {id(self._built_with): self._built_with, **(stand_ins or {})})
 
     def _fresh_single(self) -> Self:
         agent = copy.copy(self)
@@ -242,6 +257,21 @@ class Agent(ABC):
             return actions
         return np.where(allowed, actions, random_member(self._available, self._rng))
 
+    def _distribution(self, obs: Observation | None) -> np.ndarray:
+        """That of ``_select_available``."""
+        if not self._keeps_up("probabilities", "select"):
+            raise TypeError(
+                f"{type(self).__name__} overrides select, so its probabilities are not known; "
+                "override _select instead, or probabilities as well"
+            )
+        if not self._has_formula():
+            return self._frequencies(obs)
+        chances, available = self._probabilities(obs), self._available
+        if available is None:
+            return chances
+        displaced = (chances * ~available).sum(axis=1, keepdims=True)
+        return chances * available + displaced * normalised(available)
+
     def _has_formula(self) -> bool:
         return self._keeps_up("_probabilities", "_select")
 
@@ -253,8 +283,11 @@ class Agent(ABC):
     def _frequencies(self, obs: Observation | None) -> np.ndarray:
         """How often copies of this agent choose each arm. The standard error is at most 0.01."""
         counts, trials = np.zeros(self._shape), np.arange(self._shape[0])
+        # The copies share one copy of each generator, or they would all choose alike.
+        generators = [part for part in vars(self).values() if isinstance(part, _GENERATORS)]
+        shared = {id(generator): copy.deepcopy(generator) for generator in generators}
         for _ in range(_COPIES):
-            counts[trials, self._copy(self._rng)._select_available(obs)] += 1
+            counts[trials, self._copy(shared)._select_available(obs)] += 1
         return counts / _COPIES
 
 

@@ -49,6 +49,14 @@ def check_positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def check_non_negative(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number of at least 0; got {value!r}")
+    if not 0 <= float(value) < math.inf:
+        raise ValueError(f"{name} must be at least 0 and finite; got {value}")
+    return float(value)
+
+
 def check_probability(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number in [0, 1]; got {value!r}")
@@ -143,7 +151,8 @@ def _is_plain(mask: np.ndarray, rewards: np.ndarray) -> bool:
             if not (0.0 <= reward <= seen and seen in (0.0, 1.0)):
                 return False
         return True
-    return bool((((mask == 0) | (mask == 1)) & (rewards >= 0) & (rewards <= mask)).all())
+    plain = ((mask == 0) | (mask == 1)) & (rewards >= 0) & (rewards <= mask)
+    return np.count_nonzero(plain) == plain.size
 
 
 def _observed_rewards(mask: np.ndarray, rewards: np.ndarray, bounded: bool) -> np.ndarray:

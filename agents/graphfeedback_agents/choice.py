@@ -11,7 +11,7 @@ def random_member(members: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 def highest(scores: np.ndarray, available: np.ndarray | None = None) -> np.ndarray:
     """True for the available entries that share each row's highest score."""
     if available is None:
-        return scores == scores.max(axis=-1, keepdims=True)
+        return scores == np.maximum.reduce(scores, axis=-1, keepdims=True)
     return available & highest(np.where(available, scores, -np.inf))
 
 

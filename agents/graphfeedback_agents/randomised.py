@@ -24,16 +24,16 @@ class DistributionAgent(Agent):
         """One distribution per trial."""
 
     def _select(self, obs: Observation | None) -> np.ndarray:
-        return random_draw(restricted(self._probabilities(obs), self._available), self._rng)
+        return random_draw(self._distribution(obs), self._rng)
+
+    def _distribution(self, obs: Observation | None) -> np.ndarray:
+        return restricted(self._probabilities(obs), self._available)
 
     def _softmax(self, exponents: np.ndarray) -> np.ndarray:
         """Over the available arms, so that an absent leader does not take all the weight."""
         if self._available is not None:
             exponents = np.where(self._available, exponents, -np.inf)
         return softmax(exponents, axis=1)
-
-    def _has_formula(self) -> bool:
-        return True
 
 
 class RandomisedAgent(GraphAgent, DistributionAgent):
@@ -44,8 +44,8 @@ class WeightingAgent(DistributionAgent):
     """Divides what it sees by the chance of seeing it. Its ``_learn`` asks ``_drawn_from``.
 
     That is the ``probabilities`` given to ``update``; else the distribution of the latest
-    ``select``, if no update has answered it; else what a ``select`` would have used. So any action
-    is accepted, though the estimates are unbiased only for one drawn from that distribution.
+    ``select``, if no update has answered it; else what a ``select`` would use now. The estimates
+    are unbiased only for an action drawn from that distribution.
     """
 
     def reset(self) -> None:
@@ -55,8 +55,8 @@ class WeightingAgent(DistributionAgent):
 
     def update(self, action: Any, obs: Observation, probabilities: Any = None) -> None:
         if probabilities is None:
-            if self._drawn is not None and not self._drawn_among_all:
-                self._check_chance(action, self._drawn, "the latest select")
+            if not self._drawn_among_all:
+                self._check_answers_latest(action)
             super().update(action, obs)
             self._drawn = None
             return
@@ -71,7 +71,7 @@ class WeightingAgent(DistributionAgent):
             self._drawn = None
 
     def _select(self, obs: Observation | None) -> np.ndarray:
-        self._drawn = restricted(self._probabilities(obs), self._available)
+        self._drawn = self._distribution(obs)
         self._drawn_among_all = self._available is None
         return random_draw(self._drawn, self._rng)
 
@@ -91,6 +91,15 @@ class WeightingAgent(DistributionAgent):
 
     def _replay(self, round_: Round) -> None:
         self.update(round_.action, round_.obs, round_.probabilities)
+
+    def _check_answers_latest(self, action: Any) -> None:
+        """Once arms come and go, the distribution of an earlier ``select`` cannot be guessed."""
+        if self._drawn is None:
+            raise ValueError(
+                "the latest select has had its update, and which arms were available to this "
+                "action is not known; pass the distribution it was drawn from as probabilities="
+            )
+        self._check_chance(action, self._drawn, "the latest select")
 
     def _check_chance(self, action: Any, distributions: np.ndarray, origin: str) -> None:
         actions = check_actions(action, self.n_arms, self.n_trials)

@@ -1,8 +1,7 @@
 """Agents by name: new ones, and saved ones."""
 
-import difflib
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from numbers import Integral
 from types import MappingProxyType
 from typing import Any
@@ -19,6 +18,7 @@ from graphfeedback_agents import (
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import check_horizon
 from graphfeedback_agents.live import agent_file
+from graphfeedback_agents.signatures import hint
 
 AGENTS: Mapping[str, type[Agent]] = MappingProxyType(
     {
@@ -49,12 +49,12 @@ def make_agent(
     key = str(name).strip().casefold().replace("_", "-")
     if key not in AGENTS:
         raise ValueError(
-            f"unknown agent {name!r}{_hint(key, AGENTS)}; the agents are {', '.join(AGENTS)}"
+            f"unknown agent {name!r}{hint(key, AGENTS)}; the agents are {', '.join(AGENTS)}"
         )
     accepted = inspect.signature(AGENTS[key]).parameters
     if unknown := [word for word in params if word not in accepted]:
         raise TypeError(
-            f"{key} has no parameter {unknown[0]!r}{_hint(unknown[0], accepted)}; "
+            f"{key} has no parameter {unknown[0]!r}{hint(unknown[0], accepted)}; "
             f"it has {', '.join(accepted)}"
         )
     if isinstance(horizon, Integral) and int(horizon) > 0:
@@ -79,8 +79,3 @@ def load_agent(path: agent_file.PathLike, cls: type[Agent] | None = None) -> Age
     if cls is not None and agent_file.label(cls) != name:
         raise ValueError(f"{saved.path!r} holds {name}, not {agent_file.label(cls)}")
     return saved.build(cls or AGENTS[name])
-
-
-def _hint(word: str, names: Iterable[str]) -> str:
-    near = difflib.get_close_matches(word, list(names), n=1)
-    return f" (did you mean {near[0]!r}?)" if near else ""

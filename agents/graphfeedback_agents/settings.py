@@ -84,7 +84,7 @@ def _lack(cls: Any, traits: Mapping[str, str]) -> str | None:
     if getattr(cls, "bounded_rewards", False):
         if "gaussian" in traits:
             return "it needs rewards in [0, 1], not Gaussian ones; use Bernoulli or Beta rewards"
-        if "noisy" in traits:
+        if "noisy" in traits and "noisy" not in (getattr(cls, "suits", None) or ()):
             return "it needs rewards in [0, 1], which noisy side observations are not"
     return None
 

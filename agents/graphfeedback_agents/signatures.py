@@ -1,6 +1,8 @@
 """The parameters of a constructor that hands the ones it does not use to its base class."""
 
+import difflib
 import inspect
+from collections.abc import Iterable
 from inspect import Parameter
 from typing import Any
 
@@ -19,6 +21,19 @@ def constructor_parameters(cls: type, through: str | None = None) -> dict[str, P
         if not hands_on:
             break
     return found
+
+
+def unknown_parameter(cls: type, word: str) -> TypeError:
+    accepted = [name for name in constructor_parameters(cls) if name != word]
+    return TypeError(
+        f"{cls.__name__} has no parameter {word!r}{hint(word, accepted)}; "
+        f"it has {', '.join(accepted)}"
+    )
+
+
+def hint(word: str, names: Iterable[str]) -> str:
+    near = difflib.get_close_matches(word, list(names), n=1)
+    return f" (did you mean {near[0]!r}?)" if near else ""
 
 
 class FullSignature:

@@ -3,12 +3,13 @@ from typing import Any
 
 import numpy as np
 
+from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation, check_horizon, check_positive
-from graphfeedback_agents.index import IndexAgent
+from graphfeedback_agents.choice import highest, normalised, random_member
 from graphfeedback_agents.settings import STOCHASTIC
 
 
-class Cohen(IndexAgent):
+class Cohen(Agent):
     """Elimination in phases, with random sweeps that exploit a graph they never see.
 
     A sweep plays random arms among the survivors that it has not yet observed, until none is
@@ -50,9 +51,17 @@ class Cohen(IndexAgent):
         self._sweeps = np.zeros(self._shape[0])
         self._epsilon = np.full(self._shape[0], 1 / 4)
 
-    def _scores(self, obs: Observation | None) -> np.ndarray:
+    def _select(self, obs: Observation | None) -> np.ndarray:
+        return random_member(self._candidates(), self._rng)
+
+    def _probabilities(self, obs: Observation | None) -> np.ndarray:
+        return normalised(self._candidates())
+
+    def _candidates(self) -> np.ndarray:
         """The unswept arms; if none of them is available, the other survivors."""
-        return np.add(self._unswept, self._survivors, dtype=np.int8)
+        if self._available is None:
+            return self._unswept
+        return highest(np.add(self._unswept, self._survivors, dtype=int), self._available)
 
     def _learn(
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation

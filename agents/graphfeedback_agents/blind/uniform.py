@@ -3,7 +3,6 @@ import numpy as np
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation
 from graphfeedback_agents.choice import random_member
-from graphfeedback_agents.settings import TRAITS
 
 
 class Random(Agent):
@@ -16,7 +15,6 @@ class Random(Agent):
     name = "random"
     source = "baseline"
     bounded_rewards = False
-    suits = frozenset(TRAITS)
 
     def _select(self, obs: Observation | None) -> np.ndarray:
         if self._available is not None:

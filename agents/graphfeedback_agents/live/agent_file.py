@@ -1,7 +1,6 @@
 """The saved agent: a zip archive of ``agent.json`` and NumPy arrays. See docs/live.md."""
 
 import contextlib
-import inspect
 import io
 import json
 import os
@@ -16,6 +15,8 @@ import numpy as np
 
 from graphfeedback_agents.live.state import Arrays, attributes, decode, encode, is_ours, restore
 
+# Attributes are saved by name. A release that changes an agent's attributes raises the version,
+# and ``read`` converts the older headers.
 FORMAT, VERSION = "graphfeedback-agent", 1
 _HEADER = "agent.json"
 _MAX_GROWTH = 2**30  # bytes that unpacking may add; save itself does not compress
@@ -31,8 +32,11 @@ class SavedAgent(NamedTuple):
     def build(self, cls: type) -> Any:
         """Call the constructor as it was called, then put back what has been learnt since."""
         try:
-            parameters = self.header["parameters"].items()
-            agent = cls(**{name: decode(saved, self.arrays) for name, saved in parameters})
+            positional = [decode(saved, self.arrays) for saved in self.header["arguments"]]
+            named = {
+                key: decode(saved, self.arrays) for key, saved in self.header["parameters"].items()
+            }
+            agent = cls(*positional, **named)
             restore(agent, self.header["state"], self.arrays)
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError) as error:
             raise ValueError(
@@ -48,11 +52,13 @@ def label(cls: Any) -> str:
 
 def write(agent: Any, path: PathLike) -> None:
     arrays: Arrays = {}
+    positional, named = agent._built_with
     header = {
         "format": FORMAT,
         "version": VERSION,
         "agent": label(type(agent)),
-        "parameters": encode(_parameters(agent), "parameter", arrays),
+        "arguments": list(encode(dict(enumerate(positional, 1)), "argument", arrays).values()),
+        "parameters": encode(named, "parameter", arrays),
         "state": encode(attributes(agent), "attribute", arrays),
     }
     with _replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
@@ -72,15 +78,9 @@ def read(path: PathLike) -> SavedAgent:
     if header.get("version") != VERSION:
         raise ValueError(
             f"{name!r} has format version {header.get('version')!r}, and this release reads "
-            f"version {VERSION}; install the release that saved it"
+            f"version {VERSION}; install the release that saved it, or a later one"
         )
     return SavedAgent(name, header, arrays)
-
-
-def _parameters(agent: Any) -> dict[str, Any]:
-    positional, named = agent._built_with
-    by_name = inspect.signature(type(agent)).bind_partial(*positional).arguments
-    return by_name | named
 
 
 def _unpack(file: IO[bytes]) -> tuple[dict[str, Any], Arrays]:

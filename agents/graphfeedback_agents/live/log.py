@@ -51,10 +51,27 @@ class Log:
     def has_probabilities(self) -> bool:
         return self._probabilities is not None
 
+    @property
+    def has_contexts(self) -> bool:
+        return self._contexts is not None
+
+    @property
+    def is_bounded(self) -> bool:
+        return not ((self._rewards < 0) | (self._rewards > 1)).any()
+
+    def add_to(self, counts: np.ndarray, sums: np.ndarray) -> None:
+        """Add all observations to arrays of trials × arms, with the rounding of round by round."""
+        rows = self._observations()
+        trials = self._trials[rows] if "trial" in self._columns else slice(None)
+        np.add.at(counts, (trials, self._arms[rows]), 1)
+        np.add.at(sums, (trials, self._arms[rows]), self._rewards[rows])
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
     def __iter__(self) -> Iterator[Round]:
-        rounds = self._plays // self._lanes
-        order = np.flatnonzero(self._seen)[np.argsort(rounds[self._seen], kind="stable")]
-        starts = np.searchsorted(rounds[order], np.arange(len(self._labels) + 1))
+        order = self._observations()
+        starts = np.searchsorted(self._plays[order], np.arange(len(self) + 1) * self._lanes)
         for index, label in enumerate(self._labels):
             rows = order[starts[index] : starts[index + 1]]
             mask, rewards = np.zeros((2, self._lanes, self._n_arms))
@@ -66,6 +83,10 @@ class Log:
             chances = self._probabilities
             chances = None if chances is None else self._fitted(chances[index])
             yield Round(label, self._fitted(self._played[index]), obs, chances)
+
+    def _observations(self) -> np.ndarray:
+        """The rows that hold one, in the order of play."""
+        return np.flatnonzero(self._seen)[np.argsort(self._plays[self._seen], kind="stable")]
 
     def _fitted(self, lanes: np.ndarray) -> Any:
         """With the trial axis that the agent expects."""

@@ -17,7 +17,7 @@ Arrays = dict[str, np.ndarray]
 
 
 def is_ours(code: Any) -> bool:
-    return code.__module__.startswith("graphfeedback_agents.")
+    return str(code.__module__).startswith("graphfeedback_agents.")
 
 
 def attributes(owner: Any) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def attributes(owner: Any) -> dict[str, Any]:
     }
 
 
-def encode(values: dict[str, Any], kind: str, arrays: Arrays) -> dict[str, Any]:
+def encode(values: dict[Any, Any], kind: str, arrays: Arrays) -> dict[Any, Any]:
     """Named values as JSON. Their arrays are added to ``arrays``."""
     encoded = {}
     for name, value in values.items():
@@ -90,7 +90,8 @@ def decode(saved: Any, arrays: Arrays, built: Any = None) -> Any:
         case {"array": str(name)} if name in arrays:
             return arrays[name]
         case {"generator": dict(state)}:
-            generator = np.random.Generator(np.random.PCG64())
+            # In place, so that parts of an agent that share a generator go on sharing it.
+            generator = built if isinstance(built, np.random.Generator) else np.random.default_rng()
             generator.bit_generator.state = state
             return generator
         case {"object": dict(state)} if is_ours(type(built)):

@@ -1,6 +1,7 @@
 """The named columns of a data frame or a table file. Text files need no library."""
 
 import bz2
+import contextlib
 import csv
 import gzip
 import lzma
@@ -38,6 +39,9 @@ def numbers(name: str, column: np.ndarray) -> np.ndarray:
         raise ValueError(f"the log's {name} must have one number in each row")
     if column.dtype.kind in "biuf":
         return column.astype(float)
+    if column.dtype.kind == "O":
+        with contextlib.suppress(ValueError, TypeError):
+            return column.astype(float)
     found = np.empty(len(column))
     for row, cell in enumerate(column):
         word = str(cell).strip().lower()
