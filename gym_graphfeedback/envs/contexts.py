@@ -1,5 +1,6 @@
 """Means that depend on the round's context: a linear model, or the rows of a labelled table."""
 
+import warnings
 from abc import abstractmethod
 from typing import Any
 
@@ -73,16 +74,17 @@ class LabelledRows(Contexts):
     def __init__(self, features: np.ndarray, classes: np.ndarray, names: list[Any], horizon: int):
         """Row i is of the class called ``names[classes[i]]``."""
         if horizon > len(features):
-            raise ValueError(
-                f"data has {len(features):,} rows, but horizon is {horizon:,}; each row is shown "
-                f"at most once, so set horizon to at most {len(features):,}"
+            warnings.warn(
+                f"data has {len(features):,} rows, but horizon is {horizon:,}, so the rows come "
+                "again in the same order, and an agent can gain by remembering them",
+                stacklevel=2,
             )
         if np.abs(features).max() > np.finfo(np.float32).max:
             raise ValueError("data holds a number too large for a float32 context; rescale it")
         super().__init__(features.shape[1], min(features.min(), 0), max(features.max(), 1))
         self._features, self._classes, self._names = features.astype(np.float32), classes, names
         self.n_arms, self.example = len(names), np.bincount(classes) / len(classes)
-        self._horizon = self.cells = horizon
+        self.cells = min(horizon, len(features))
 
     def bind(self, graph: FeedbackGraph) -> None:
         """Named arms are matched to the classes; numbered ones take them in sorted order."""
@@ -103,9 +105,9 @@ class LabelledRows(Contexts):
         self._arms, self.labels = self._classes, self._names
 
     def draw(self, keys: np.ndarray) -> tuple[np.ndarray, Any]:
-        order = np.empty((len(keys), self._horizon), np.int32)
+        order = np.empty((len(keys), self.cells), np.int32)
         for rows, key in zip(order, keys, strict=True):
-            rows[:] = generator(key, Stream.CONTEXTS).permutation(len(self._arms))[: self._horizon]
+            rows[:] = generator(key, Stream.CONTEXTS).permutation(len(self._arms))[: self.cells]
         return np.tile(np.bincount(self._arms) / len(self._arms), (len(keys), 1)), order
 
     def context_at(self, trials: Trials, t: Rounds) -> np.ndarray:
@@ -122,4 +124,4 @@ class LabelledRows(Contexts):
         return f"; a table of {len(self._arms):,} rows and {self.n_features:,} features"
 
     def _rows(self, trials: Trials, t: Rounds) -> np.ndarray:
-        return trials.hidden[np.arange(len(trials.keys)), t]
+        return trials.hidden[np.arange(len(trials.keys)), t % self.cells]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gym_graphfeedback.checks import did_you_mean
+from gym_graphfeedback.checks import did_you_mean, spelt
 from gym_graphfeedback.envs.graph_reader import GraphReader, checked_matrix, is_matrix
 from gym_graphfeedback.envs.limits import check_arms
 from gym_graphfeedback.envs.noise import Stream, subkey, uniform
@@ -13,7 +13,6 @@ from gym_graphfeedback.envs.payoff import Payoff
 from gym_graphfeedback.envs.problem import Trials, traits_of
 from gym_graphfeedback.envs.rules import FEW_ARMS, Rounds
 from gym_graphfeedback.envs.schedules import (
-    Cycle,
     EachRound,
     EachTrial,
     Schedule,
@@ -44,9 +43,9 @@ class Feedback:
         self._weighted = schedule.example.weights is not None
         self.certain = edge_prob[0] == 1 and not self._weighted
         self.fixed_graph = schedule.example if self.certain and len(schedule.members) == 1 else None
-        self.lacks_loops = any(map(_lacks_loops, schedule.members or [schedule.example])) or (
-            not schedule.members and reader.self_loops == "given"
-        )
+        # A function's later graphs may lack loops that its first one has.
+        unknown = reader.self_loops == "given" and not isinstance(schedule.source, str | None)
+        self.lacks_loops = unknown or any(map(_lacks_loops, schedule.members or [schedule.example]))
 
     def revealed(self, trials: Trials, t: Rounds, actions: np.ndarray) -> np.ndarray:
         rows = self.schedule.rows(trials, t, actions)
@@ -87,9 +86,8 @@ class Feedback:
 
     def unseen_arm(self) -> int | None:
         """An arm that is known never to be revealed."""
-        if not self.lacks_loops or not isinstance(self.schedule, Cycle):
+        if not self.lacks_loops or (union := self.schedule.union) is None:
             return None
-        union = self.schedule.union
         unseen = unseen_arms(union) if self.edge_prob[1] > 0 else np.flatnonzero(~loops_of(union))
         return int(unseen[0]) if len(unseen) else None
 
@@ -98,6 +96,7 @@ class Feedback:
         one_graph = len(schedule.members) == 1 or schedule.per_trial
         return traits_of(
             partial=fixed is None or fixed.n_arcs + loops_of(fixed).sum() < self.n_arms**2,
+            uneven=not schedule.members or not all(map(_is_even, schedule.members)),
             directed=schedule.directed if fixed is None else not fixed.symmetric,
             changing_graph=not (one_graph and self.certain),
             graph_per_trial=schedule.per_trial,
@@ -165,13 +164,11 @@ def graph_feedback(
     """Make sense of an env's graph arguments."""
     reader.check("graph", graph)
     n_arms, chance = check_arms(n_arms), (1.0, 1.0)
-    if isinstance(edge_prob, str) and edge_prob == "weight":
+    if isinstance(edge_prob, str) and spelt(edge_prob, ["weight"]) == "weight":
         reader = replace(reader, weighted="edge_prob='weight'")
     elif is_matrix(edge_prob):
-        chances, reader = (
-            checked_matrix("edge_prob", edge_prob),
-            replace(reader, weighted="edge_prob"),
-        )
+        chances = checked_matrix("edge_prob", edge_prob)
+        reader = replace(reader, weighted="edge_prob")
         if graph is None:
             graph = chances
         else:
@@ -196,6 +193,14 @@ def _schedule(graph: Any, n_arms: int | None, reader: GraphReader, payoff: Payof
     if is_graph_function(graph):
         return EachRound(graph, n_arms, reader)
     return cycle_of(listed_graphs(graph), n_arms, reader)
+
+
+def _is_even(graph: FeedbackGraph) -> bool:
+    """Whether every arm reveals every other with the same chance."""
+    if graph.weights is None or not graph.n_arcs:
+        return graph.n_arcs in (0, graph.n_arms * (graph.n_arms - 1))
+    chances = graph.weights.multiply(graph.adjacency).data
+    return _is_even(replace(graph, weights=None)) and np.ptp(chances[chances > 0]) == 0
 
 
 def _lacks_loops(graph: FeedbackGraph) -> bool:

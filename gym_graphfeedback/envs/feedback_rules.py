@@ -1,6 +1,7 @@
 """The rules of any bandit that is made of a payoff and a feedback graph."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from gym_graphfeedback.envs.schedules import warn_unobservable
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 
 _GRAPH_KEYS = {"never": (), "after": ("graph",), "before": ("graph", "next_graph")}
-_SIMPLE_TRAITS = {"partial", "directed", "changing-graph", "table"}
+_SIMPLE_TRAITS = {"partial", "uneven", "directed", "changing-graph", "table"}
 
 
 class FeedbackRules(Rules):
@@ -90,6 +91,7 @@ class FeedbackRules(Rules):
             uniform_prior=payoff.uniform_prior,
             best_arms=payoff.best_arms,
             fixed_graph=self.fixed_graph,
+            base_graph=schedule.union and replace(schedule.union, labels=self.labels),
             graph_cycle=(schedule.members or None) if feedback.certain else None,
             graph_size=self.n_arms + schedule.example.n_arcs,
             graph_follows_means=schedule.follows_means,

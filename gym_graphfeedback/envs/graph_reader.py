@@ -138,7 +138,7 @@ def is_matrix(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return any(np.iterable(row) and not isinstance(row, str) for row in value)
     if isinstance(value, str):
-        return os.path.isfile(os.path.expanduser(value))
+        return os.path.isfile(os.path.expanduser(value)) or os.path.splitext(value)[1][1:].isalpha()
     return isinstance(value, os.PathLike | FeedbackGraph) or getattr(value, "ndim", 0) > 1
 
 

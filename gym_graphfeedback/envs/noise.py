@@ -11,8 +11,11 @@ from enum import IntEnum
 
 import numpy as np
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_MIX_1, _MIX_2 = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+# As arrays, because NumPy would convert a scalar in every operation.
+_GOLDEN, _MIX_1, _MIX_2, _SHIFT_1, _SHIFT_2, _SHIFT_3 = (
+    np.array(constant, np.uint64)
+    for constant in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB, 30, 27, 31)
+)
 
 
 class Stream(IntEnum):
@@ -34,17 +37,27 @@ def next_keys(generators: Sequence[np.random.Generator]) -> np.ndarray:
 def subkey(keys: np.ndarray, position: int | np.ndarray) -> np.ndarray:
     """64 random bits, which can serve as a key in turn. The arguments broadcast."""
     bits = keys + np.multiply(np.asarray(position + 1, np.uint64), _GOLDEN)
-    bits ^= bits >> 30
+    bits ^= bits >> _SHIFT_1
     bits *= _MIX_1
-    bits ^= bits >> 27
+    bits ^= bits >> _SHIFT_2
     bits *= _MIX_2
-    bits ^= bits >> 31
+    bits ^= bits >> _SHIFT_3
     return bits
 
 
 def uniform(keys: np.ndarray, position: int | np.ndarray) -> np.ndarray:
     """Uniform numbers strictly between 0 and 1."""
     return (subkey(keys, position) >> 11 | 1).view(np.int64) * 2.0**-53
+
+
+def cutoffs(chances: np.ndarray) -> np.ndarray:
+    """For ``below``: how many of the 2⁵² values of ``uniform`` lie below each chance."""
+    return np.ceil((chances * 2.0**53 - 1) / 2).astype(np.uint64)
+
+
+def below(keys: np.ndarray, position: int | np.ndarray, cutoffs: np.ndarray) -> np.ndarray:
+    """Exactly ``uniform(keys, position) < chances``, without making the floats."""
+    return subkey(keys, position) >> 12 < cutoffs
 
 
 def arm_keys(keys: np.ndarray, stream: Stream, n_arms: int) -> np.ndarray:

@@ -99,6 +99,7 @@ class NoisyRules(FeedbackRules):
             problem,
             description=f"{problem.description}; side observations with noise up to "
             f"{self.noise_bound:g}",
+            base_graph=graph,
             facts={**problem.facts, **own, "weights": offered_matrix(matrix_of(graph))},
             traits={**problem.traits, **traits_of(noisy=True)},
             settings={**size, "weights": weights, **own, **loops, **self.payoff.settings()},

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import betaincinv, ndtri
 
-from gym_graphfeedback.envs.noise import Stream, arm_keys, uniform
+from gym_graphfeedback.envs.noise import Stream, arm_keys, below, uniform
 from gym_graphfeedback.envs.problem import Trials
 from gym_graphfeedback.envs.rules import FEW_ARMS, Rounds, new_trials, of_played, played_cells
 from gym_graphfeedback.graphs.graph import FeedbackGraph
@@ -107,9 +107,13 @@ class DrawnRewards(Payoff):
         self, trials: Trials, t: Rounds, actions: np.ndarray, mask: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         means = self.means_at(trials, t)
-        gaps = trials.gaps if means is trials.means else means.max(-1, keepdims=True) - means
+        constant = means is trials.means
+        gaps = trials.gaps if constant else means.max(-1, keepdims=True) - means
         if mask.shape[-1] <= FEW_ARMS:
-            u = uniform(trials.reward_keys, np.asarray(t)[..., None])
+            rounds = t[..., None] if isinstance(t, np.ndarray) else t
+            if constant and self.kind == "bernoulli":
+                return below(trials.reward_keys, rounds, trials.cutoffs), of_played(gaps, actions)
+            u = uniform(trials.reward_keys, rounds)
             return self.distribution.rewards(means, u), of_played(gaps, actions)
         played = played_cells(mask, actions)
         needed = np.concatenate([np.flatnonzero(mask), played])

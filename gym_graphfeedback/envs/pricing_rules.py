@@ -58,7 +58,9 @@ class PricingRules(Rules):
             means=self.prices * self.demand,
             why_hidden="pricing never shows its graph, which would give away the buyer's value",
             facts=size | {"prices": prices},
-            traits=traits_of(partial=True, directed=True, changing_graph=True, pricing=True),
+            traits=traits_of(
+                partial=True, uneven=True, directed=True, changing_graph=True, pricing=True
+            ),
             settings=size | {"prices": prices, "values": self.values},
         )
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from gym_graphfeedback.envs.noise import cutoffs
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 from gym_graphfeedback.graphs.loops import reveals
 
@@ -15,6 +17,7 @@ REVEALS = ("never", "after", "before")
 
 _TRAITS = {
     "partial": "a play does not reveal every arm",
+    "uneven": "some side observations are likelier than others",
     "directed": "some arms reveal others that do not reveal them",
     "changing-graph": "the graph changes",
     "graph-per-trial": "each trial has its own graph",
@@ -40,6 +43,10 @@ class Trials:
     hidden: Any = None  # what the payoff needs for means that change
     graphs: Any = None  # if each trial has its own
 
+    @cached_property
+    def cutoffs(self) -> np.ndarray:
+        return cutoffs(self.means)
+
 
 class SimpleWorld(NamedTuple):
     """One graph with all its loops, and Bernoulli rewards with constant means or a table."""
@@ -62,6 +69,8 @@ class Problem:
         uniform_prior: Whether each trial's means are independent draws from Beta(1, 1).
         best_arms: For a reward table, the arms that are best over the whole horizon.
         fixed_graph: The graph of every trial and round, if there is one.
+        base_graph: Every arc that can be present, if all trials share them, with its chance or
+            weight where it has its own.
         graph_cycle: The graphs that every trial uses in turn, if chance has no part in them.
         graph_size: Arms plus arcs of a round's graph, before any is dropped.
         graph_follows_means: Whether a trial's graph may depend on its means.
@@ -88,6 +97,7 @@ class Problem:
     uniform_prior: bool = False
     best_arms: tuple[int, ...] | None = None
     fixed_graph: FeedbackGraph | None = None
+    base_graph: FeedbackGraph | None = None
     graph_cycle: Sequence[FeedbackGraph] | None = None
     graph_size: int | None = None
     graph_follows_means: bool = False

@@ -68,6 +68,18 @@ class Schedule(ABC):
     per_trial = False
     follows_means = False
 
+    @cached_property
+    def union(self) -> FeedbackGraph | None:
+        """Every arc and loop of the members."""
+        if len(self.members) <= 1:
+            return next(iter(self.members), None)
+        first, *others = (graph.adjacency for graph in self.members)
+        loops = np.any([loops_of(graph) for graph in self.members], axis=0)
+        labels = self.example.labels
+        return FeedbackGraph(
+            sum(others, first), labels, self.directed, None if all(loops) else loops
+        )
+
     def start(self, trials: Trials) -> Trials:
         return trials
 
@@ -83,9 +95,13 @@ class Schedule(ABC):
     def matrices(self, trials: Trials, t: int) -> np.ndarray:
         """One dense matrix per trial, or one for all. They may be shared."""
 
-    @abstractmethod
     def backdrops(self, trials: Trials) -> Sequence[FeedbackGraph]:
         """For each trial, the links that are known at its start."""
+        return [self.union or self._no_links] * len(trials.keys)
+
+    @cached_property
+    def _no_links(self) -> FeedbackGraph:
+        return FeedbackGraph.from_arcs([], [], self.example.labels, directed=True)
 
 
 class Cycle(Schedule):
@@ -107,15 +123,6 @@ class Cycle(Schedule):
     def matrices(self, trials: Trials, t: int) -> np.ndarray:
         return self._stack.matrix(t % len(self.members))[None]
 
-    def backdrops(self, trials: Trials) -> Sequence[FeedbackGraph]:
-        return [self.union] * len(trials.keys)
-
-    @cached_property
-    def union(self) -> FeedbackGraph:
-        first, *others = (graph.adjacency for graph in self.members)
-        loops = np.any([loops_of(graph) for graph in self.members], axis=0)
-        return FeedbackGraph(sum(others, first), self.example.labels, True, loops)
-
 
 class EachRound(Schedule):
     """Graphs from a user's function of the round and a generator."""
@@ -124,7 +131,6 @@ class EachRound(Schedule):
         self.source, self._reader = function, reader
         self.example = reader.first(function(0, generator(0, Stream.GRAPH)), n_arms)
         self.directed = self.example.directed
-        self._no_links = FeedbackGraph.from_arcs([], [], self.example.labels, directed=True)
         self._latest: tuple[tuple[bytes, int], list[FeedbackGraph]] | None = None
 
     def graphs(self, trials: Trials, t: int) -> Sequence[FeedbackGraph]:
@@ -147,9 +153,6 @@ class EachRound(Schedule):
 
     def matrices(self, trials: Trials, t: int) -> np.ndarray:
         return np.array([_dense(graph) for graph in self.graphs(trials, t)])
-
-    def backdrops(self, trials: Trials) -> Sequence[FeedbackGraph]:
-        return [self._no_links] * len(trials.keys)
 
 
 class EachTrial(Schedule):

@@ -88,7 +88,7 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
         self._actions: np.ndarray | None = None
         if self.render_mode == "human":
             self.render()
-        return obs, self._info(regret=np.zeros(self.num_envs))
+        return obs, self._info(np.zeros(self.num_envs))
 
     def step(
         self, actions: Any
@@ -107,8 +107,9 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
             obs |= self._rules.extras(trials, self._round + 1, actions)
         self._round, self._actions = self._round + 1, actions
         self._regret += regret
-        last = {"means": self.means} if self._round == self.horizon and self._means_in_info else {}
-        info = self._info(regret=regret, **last)
+        info = self._info(regret)
+        if self._round == self.horizon and self._means_in_info:
+            info |= self._with_flags(means=self.means)
         if self.render_mode == "human":
             self.render()
 
@@ -144,10 +145,15 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
         return [check_seed(lane_seed) for lane_seed in seed]
 
     def _flags(self, value: bool) -> np.ndarray:
-        return self._all_lanes.copy() if value else ~self._all_lanes
+        return self._all_lanes.copy() if value else np.zeros(self.num_envs, bool)
 
-    def _info(self, **entries: np.ndarray) -> dict[str, Any]:
-        return self._with_flags(**entries, cumulative_regret=self._regret.copy())
+    def _info(self, regret: np.ndarray) -> dict[str, Any]:
+        return {
+            "regret": regret,
+            "_regret": self._all_lanes.copy(),
+            "cumulative_regret": self._regret.copy(),
+            "_cumulative_regret": self._all_lanes.copy(),
+        }
 
     def _with_flags(self, **entries: Any) -> dict[str, Any]:
         """Gymnasium marks the lanes that have an info entry ``key`` in ``_key``."""

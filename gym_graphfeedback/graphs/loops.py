@@ -30,14 +30,22 @@ def warn_of_mixed_diagonal(diagonal: np.ndarray, argument: str) -> None:
     if diagonal.any() and not (diagonal == 1).all():
         warnings.warn(
             f"the diagonal of {argument} says that some arms do not always reveal themselves, but "
-            "by default all do; pass self_loops='given' to keep the diagonal, or self_loops='all' "
-            "to silence this",
+            "by default all do; pass self_loops='given' (--self-loops given) to keep the diagonal, "
+            "or self_loops='all' to silence this",
             stacklevel=2,
         )
 
 
 def loops_of(graph: FeedbackGraph) -> np.ndarray:
     return np.ones(graph.n_arms, bool) if graph.loops is None else graph.loops
+
+
+def loops_remark(graph: FeedbackGraph) -> str:
+    """What to say after the graph's size, unless every arm reveals itself."""
+    if graph.loops is None:
+        return ""
+    count = graph.loops.sum()
+    return f", {count:,} self-loop{'s' * int(count > 1)}" if count else ", no self-loops"
 
 
 def reveals(graph: FeedbackGraph) -> sparse.csr_array:

@@ -8,17 +8,16 @@ from scipy.optimize import linprog
 from scipy.special import digamma, rel_entr
 
 from graphfeedback_agents.checks import check_probability
-from graphfeedback_agents.graphs.adjacency import with_loops
 from gym_graphfeedback.checks import positive_number, whole_number
-from gym_graphfeedback.theory.inputs import one_graph, per_arm
+from gym_graphfeedback.theory.inputs import looped_matrix, per_arm
 from gym_graphfeedback.theory.numbers import GraphNumbers
 
 
 def ts_n_bound(numbers: GraphNumbers, horizon: int) -> float:
     """√(mas T ln K / 2): Corollaries 1 and 2 of Liu, Zheng and Shroff (2018).
 
-    It bounds the regret averaged over means drawn from the agent's prior. Where mas is only
-    bracketed, its upper end is used.
+    It bounds the regret averaged over means drawn from the agent's prior, if every arm reveals
+    itself. Where mas is only bracketed, its upper end is used.
 
     >>> from gym_graphfeedback.theory import graph_numbers
     >>> round(ts_n_bound(graph_numbers("two-cliques"), horizon=1000), 1)
@@ -75,7 +74,7 @@ def lower_bound_rate(graph: Any, means: Any, *, reward_std: float | None = None)
     4.0
     """
     means = per_arm("means", means)
-    revealers = with_loops(one_graph(graph, len(means)).adjacency).T.tocsr()
+    revealers = looped_matrix(graph, len(means)).T.tocsr()
     best = means.max()
     gaps = best - means
     if reward_std is not None:
@@ -100,3 +99,7 @@ def _check(numbers: GraphNumbers, horizon: int) -> None:
     if not isinstance(numbers, GraphNumbers):
         raise TypeError(f"numbers must be the result of graph_numbers(graph); got {numbers!r}")
     whole_number("horizon", horizon)
+    if not numbers.all_loops:
+        raise ValueError(
+            "the bound needs every arm to reveal itself, and in this graph some do not"
+        )

@@ -18,7 +18,7 @@ _MAX_SAMPLED_SIZE = 1_000_000  # arms plus arcs, over all sampled graphs
 _MAX_LP_SIZE = 300_000
 
 # Any other trait, one that is added later included, rules out all the bounds.
-_COVERED_TRAITS = ("partial", "directed", "changing-graph", "graph-per-trial", "gaussian")
+_COVERED_TRAITS = ("partial", "uneven", "directed", "changing-graph", "graph-per-trial", "gaussian")
 
 Curves = dict[str, np.ndarray]
 

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from graphfeedback_agents.graphs.adjacency import with_loops
 from graphfeedback_agents.informed.information import BetaPosteriors
-from gym_graphfeedback.theory.inputs import one_graph, per_arm
+from gym_graphfeedback.theory.inputs import looped_matrix, per_arm
 
 _MAX_OBSERVATIONS = 1_000_000
 
@@ -21,7 +20,7 @@ def q_value(graph: Any, policy: Any) -> float:
     (3.0, 1.0)
     """
     policy = _distribution(policy)
-    revealed = policy @ with_loops(one_graph(graph, len(policy)).adjacency)
+    revealed = policy @ looped_matrix(graph, len(policy))
     return float(np.sum(policy[policy > 0] / revealed[policy > 0]))
 
 
@@ -44,7 +43,7 @@ def information_ratio(graph: Any, a: Any, b: Any, policy: Any = None) -> float:
             f"a and b must be equally long and at least 1, with a + b at most "
             f"{_MAX_OBSERVATIONS:,}; got {a} and {b}"
         )
-    reveals = with_loops(one_graph(graph, len(a)).adjacency)
+    reveals = looped_matrix(graph, len(a))
     posteriors = BetaPosteriors(a[None], b[None], capacity=max(4 * math.ceil((a + b).max()), 4096))
     chance_best, regret, information = (rows[0] for rows in posteriors.statistics())
 

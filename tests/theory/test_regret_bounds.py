@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 
 from graphfeedback_agents import TSN, TSU
+from gym_graphfeedback.graphs import PerTrial
 from gym_graphfeedback.theory import graph_numbers, lower_bound_rate, ts_n_bound, ts_u_bound
 from gym_graphfeedback.theory.curves import bound_curves
 
 TS_N, TS_U, LOWER = "TS-N bound", "TS-U bound (ε = 1/t)", "asymptotic lower bound"
 SAMPLED = ", from sampled graphs"
+DRAWN = [TS_N + SAMPLED, TS_U + SAMPLED]
 MEANS = [0.9, 0.5, 0.5, 0.5, 0.1]
 
 
@@ -76,13 +78,17 @@ def test_bad_input():
         ts_u_bound(numbers, 10, "1/T")
     with pytest.raises(ValueError, match=r"in \[0, 1\]"):
         lower_bound_rate("star", [2, 1])
+    with pytest.raises(ValueError, match="reveal itself"):
+        ts_n_bound(graph_numbers("loopless-clique"), 10)
+    with pytest.raises(ValueError, match="reveal itself"):
+        lower_bound_rate("apple-tasting", [0.2, 0.7])
 
 
 @pytest.mark.parametrize(
     ("variant", "settings", "labels", "reason"),
     [
         ("", {}, [TS_N, TS_U], "for fixed means"),
-        ("-ViralMarketing", {}, [TS_N + SAMPLED, TS_U + SAMPLED], "for fixed means"),
+        ("-ViralMarketing", {}, DRAWN, "for fixed means"),
         ("", {"means": MEANS}, [LOWER], "Bayesian"),
         ("", {"means": MEANS, "rewards": "gaussian"}, [LOWER], "Bayesian"),
         ("", {"means": MEANS, "rewards": "beta"}, [], "only for Bernoulli"),
@@ -93,6 +99,17 @@ def test_bad_input():
         ("", {"rewards": "beta"}, [], "Beta rewards"),
         ("", {"rewards": np.eye(5)}, [], "table"),
         ("-Pricing", {}, [], "pricing"),
+        ("", {"edge_prob": np.full((5, 5), 0.5) + np.eye(5) / 2}, DRAWN, "for fixed means"),
+        ("", {"graph": "gnp,p=0.5"}, DRAWN, "for fixed means"),
+        ("", {"graph": "gnp,p=0.5", "means": MEANS}, [], "this one changes"),
+        ("", {"graph": "similar,epsilon=0.2"}, [], "independent of the means"),
+        ("", {"graph": PerTrial(lambda rng, means: "star")}, [], "independent of the means"),
+        ("", {"graph": "loopless-clique"}, [], "do not reveal themselves"),
+        ("", {"self_loops": "none", "means": MEANS}, [], "do not reveal themselves"),
+        ("", {"n_switches": 1}, [], "the means change"),
+        ("", {"means": [MEANS, MEANS[::-1]]}, [], "the means change"),
+        ("-Noisy", {}, [], "noisy"),
+        ("-Contextual", {}, [], "context"),
     ],
 )
 def test_only_bounds_that_hold_are_drawn(variant, settings, labels, reason):
@@ -121,12 +138,19 @@ def test_changing_graphs_are_summed_over_the_rounds(graph):
     assert ts_n == pytest.approx(np.sqrt(np.cumsum([5, 1, 5]) * math.log(5) / 2))
 
 
-def test_sampled_graphs_give_the_expected_number_every_time():
-    env = started(graph="complete", n_arms=2, edge_prob=0.3, horizon=200)
-    first, second = (curves_of(env, np.array([200]))[0][TS_N + SAMPLED] for _ in range(2))
-    assert first == second
-    mas = 2 * first**2 / (200 * math.log(2))  # 1 with the edge, and 2 without
+@pytest.mark.parametrize("graph", [{"graph": "complete", "edge_prob": 0.3}, {"graph": "gnp,p=0.3"}])
+def test_sampled_graphs_give_the_expected_number(graph):
+    env = started(n_arms=2, horizon=200, **graph)
+    mas = (
+        2 * curves_of(env, np.array([200]))[0][TS_N + SAMPLED] ** 2 / (200 * math.log(2))
+    )  # 1 with the edge, and 2 without
     assert mas == pytest.approx(1.7, abs=4 * math.sqrt(0.3 * 0.7 / 200))
+
+
+def test_sampled_graphs_are_the_same_every_time():
+    env = started("-UndirectedVarying", horizon=20)
+    first, second = (curves_of(env, np.array([20]))[0][TS_N + SAMPLED] for _ in range(2))
+    assert first == second
 
 
 @pytest.mark.parametrize("variant", ["-Undirected", "-Directed", "-DirectedVarying"])
