@@ -20,7 +20,6 @@ from gym_graphfeedback.envs.problem import REVEALS, Problem
 from gym_graphfeedback.envs.referee import Referee
 from gym_graphfeedback.envs.stacked import StackedEnv
 
-_OURS = "gym_graphfeedback.envs:"
 _LONGEST_UNDECLARED = 200_000  # rounds to wait for the end of an env that states no horizon
 
 
@@ -69,6 +68,10 @@ class EnvFactory:
     @property
     def takes_any(self) -> bool:
         return any(p.kind == p.VAR_KEYWORD for p in self._signature().values())
+
+    @property
+    def module(self) -> str:
+        return _module(getattr(self.source, "entry_point", self.source))
 
     def without_presets(self) -> "EnvFactory":
         """For settings that are complete, such as a problem's own."""
@@ -217,7 +220,7 @@ def _resolve(text: str) -> EnvSpec | Callable[..., Any]:
 
 def is_gymnasiums(spec: EnvSpec) -> bool:
     """Whether the id came with Gymnasium."""
-    return getattr(spec.entry_point, "__module__", str(spec.entry_point)).startswith("gymnasium.")
+    return _module(spec.entry_point).startswith("gymnasium.")
 
 
 def import_users(module_name: str, what: str) -> Any:
@@ -247,10 +250,14 @@ def silence() -> Iterator[None]:
         log.removeFilter(refuse)
 
 
+def _module(entry_point: Any) -> str:
+    if isinstance(entry_point, str):
+        return entry_point.partition(":")[0]
+    return str(getattr(entry_point, "__module__", ""))
+
+
 def _is_ours(entry_point: Any) -> bool:
-    if isinstance(entry_point, type):
-        return entry_point.__module__.startswith("gym_graphfeedback.envs.")
-    return isinstance(entry_point, str) and entry_point.startswith(_OURS)
+    return f"{_module(entry_point)}.".startswith("gym_graphfeedback.envs.")
 
 
 def _single_adds_nothing(spec: EnvSpec) -> bool:

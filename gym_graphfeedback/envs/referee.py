@@ -24,7 +24,13 @@ class Referee:
         if not isinstance(space, spaces.Discrete) or space.start != 0:
             raise ValueError(f"it needs Discrete actions that start at 0, but has {space}")
         self.n_arms, self._env, self._horizon = int(space.n), env, horizon
-        self._reveal = reveal
+        self._shown = GRAPH_KEYS[reveal]
+        self._hidden = set(GRAPH_KEYS["before"]) - set(self._shown)
+
+    @property
+    def single_observation_space(self) -> spaces.Dict:
+        parts = getattr(self._env.single_observation_space, "spaces", {})
+        return spaces.Dict({key: part for key, part in parts.items() if key not in self._hidden})
 
     def reset(self, *, seed: int) -> tuple[dict[str, Any], dict[str, Any]]:
         obs, info = self._env.reset(seed=seed)
@@ -63,16 +69,14 @@ class Referee:
                 "it needs observations that are a dict with 'mask' and 'rewards', but has "
                 f"{self._env.single_observation_space}"
             )
-        shown = GRAPH_KEYS[self._reveal]
-        for key in ("mask", "rewards", *shown):
-            shape = (self.n_arms,) * (2 if key in shown else 1)
+        for key in ("mask", "rewards", *self._shown):
+            shape = (self.n_arms,) * (2 if key in self._shown else 1)
             if key not in obs:
                 raise ValueError(f"it needs {key!r} in its observation, but has only {list(obs)}")
             if (found := np.shape(obs[key])[1:]) != shape:
                 raise ValueError(f"it needs obs[{key!r}] in shape {shape}, but has {found}")
-        hidden = set(GRAPH_KEYS["before"]) - set(shown)
         # Copies, since an agent may keep or change what it sees, and the env may reuse its arrays.
-        return {key: _copy(value) for key, value in obs.items() if key not in hidden}
+        return {key: _copy(value) for key, value in obs.items() if key not in self._hidden}
 
 
 def _copy(value: Any) -> Any:

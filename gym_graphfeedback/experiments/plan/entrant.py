@@ -32,17 +32,19 @@ class Entrant:
         return next((name for name, agent in AGENTS.items() if agent is self.factory), None)
 
     @property
+    def module(self) -> str:
+        return str(getattr(self.factory, "__module__", ""))
+
+    @property
     def is_ours(self) -> bool:
-        package = str(getattr(self.factory, "__module__", "")).partition(".")[0]
-        return package in ("gym_graphfeedback", "graphfeedback_agents")
+        return self.module.partition(".")[0] in ("gym_graphfeedback", "graphfeedback_agents")
 
     @functools.cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
         """The constructor's parameters, with those it hands on to a base class as ``**kwargs``."""
         found: dict[str, inspect.Parameter] = {}
         for owner in getattr(self.factory, "__mro__", [self.factory, object])[:-1]:
-            own = inspect.signature(owner).parameters.values()
-            for p in own:
+            for p in (own := _signature(owner)):
                 if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL):
                     # A subclass may well supply what its base requires.
                     found.setdefault(
@@ -58,8 +60,7 @@ class Entrant:
                 raise TypeError(f"{self.label} has no method {method}; an agent needs both")
         one_of(f"{self.label}.needs_graph", self.needs_graph, ("never", "after", "before", "fixed"))
         own = [name for name in self.parameters if name not in SET_BY_RUNNER]
-        signature = inspect.signature(self.factory).parameters.values()
-        takes_any = any(p.kind == p.VAR_KEYWORD for p in signature)
+        takes_any = any(p.kind == p.VAR_KEYWORD for p in _signature(self.factory))
         for name in self.params:
             if name in SET_BY_RUNNER:
                 raise ValueError(f"{self.label}: {name} is set by the comparison, not per agent")
@@ -74,9 +75,16 @@ class Entrant:
         return {name: value for name, value in vars(self).items() if name != "parameters"}
 
 
+def _signature(factory: Callable[..., Any]) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(factory).parameters.values())
+    except ValueError:  # the constructor of a base class written in C, such as dict
+        return []
+
+
 def parse_value(word: str) -> Any:
     """A Python literal, or else the text itself."""
     try:
         return ast.literal_eval({"true": "True", "false": "False"}.get(word, word))
-    except (ValueError, SyntaxError):
+    except (ValueError, SyntaxError, TypeError):
         return word

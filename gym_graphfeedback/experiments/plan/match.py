@@ -89,6 +89,8 @@ class Match:
         offered = {name: copy.copy(fact) for name, fact in problem.facts.items() if name in wanted}
         if self.is_handed_graph and not self.has_graph_per_trial:
             offered["graph"] = problem.adjacency()
+        if "observation_space" in wanted and self.entrant.is_ours:  # a Policy or a model
+            offered["observation_space"] = self.scenario.observation_space(self.reveal)
         return offered | dict(self.entrant.params)
 
     def _build(self, arguments: Mapping[str, Any], seed: int, n_trials: int) -> Any:

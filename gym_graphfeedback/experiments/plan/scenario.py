@@ -96,6 +96,10 @@ class Scenario:
             env = self.factory.make(n_lanes, **self._settings(), reveal=reveal)
         return env if self.stock else Referee(env, reveal, self.world["horizon"])
 
+    def observation_space(self, reveal: str) -> Any:
+        with closing(self.make_vec(1, reveal)) as env:
+            return env.single_observation_space
+
     def cannot_reveal(self, reveal: str) -> str | None:
         """Why a user's env fails to show its graphs when asked, if it does."""
         try:

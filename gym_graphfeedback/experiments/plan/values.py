@@ -14,11 +14,13 @@ from gym_graphfeedback.graphs import FeedbackGraph
 OPAQUE = "<object>"
 _DEEPEST = 4  # also ends a list that holds itself
 _MOST_SHOWN = 100
+_MOST_SHOWN_IN_ALL = 10_000
 
 
-def plain(value: Any, depth: int = _DEEPEST) -> Any:
+def plain(value: Any, depth: int = _DEEPEST, room: int = _MOST_SHOWN_IN_ALL) -> Any:
     """For people to read, as JSON. Large or opaque values become a name in angle brackets."""
-    if isinstance(value, np.generic | np.ndarray) and value.size <= _MOST_SHOWN:
+    most = min(room, _MOST_SHOWN) if depth else -1
+    if isinstance(value, np.generic | np.ndarray) and value.size <= max(most, 1):
         value = value.tolist()
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
@@ -26,10 +28,10 @@ def plain(value: Any, depth: int = _DEEPEST) -> Any:
         return repr(value)
     if value is None or isinstance(value, int | float | str):
         return value
-    if isinstance(value, dict | MappingProxyType) and depth and len(value) <= _MOST_SHOWN:
-        return {str(key): plain(item, depth - 1) for key, item in value.items()}
-    if isinstance(value, list | tuple) and depth and len(value) <= _MOST_SHOWN:
-        return [plain(item, depth - 1) for item in value]
+    if isinstance(value, dict | MappingProxyType) and len(value) <= most:
+        return {str(k): plain(item, depth - 1, room // len(value)) for k, item in value.items()}
+    if isinstance(value, list | tuple) and len(value) <= most:
+        return [plain(item, depth - 1, room // len(value)) for item in value]
     named = value if isinstance(value, type | FunctionType) else type(value)
     return f"<{named.__name__.strip('<>')}>"
 

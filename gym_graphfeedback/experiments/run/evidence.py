@@ -31,12 +31,12 @@ class Verdict(Enum):
 def stamp(match: Match) -> str:
     """A digest of all that decides the results, or nothing if any of that is the user's code."""
     scenario, entrant = match.scenario, match.entrant
-    params = digest([(name, entrant.params[name]) for name in sorted(entrant.params)])
     plain_world = scenario.stock and OPAQUE not in scenario.world.values()
-    if not (plain_world and entrant.name and params and source.is_certain()):
+    if not (plain_world and entrant.name and source.is_certain()):
         return ""
     code = (source.DIGEST, _libraries(match.engine), scenario.factory.name, entrant.name)
-    return str(digest((*code, match.key, params)))
+    params = [(name, entrant.params[name]) for name in sorted(entrant.params)]
+    return digest((*code, match.key, params)) or ""
 
 
 def replay(match: Match, tick: Tick, *, seed: int, trials: range, saved: Tally) -> Verdict | str:

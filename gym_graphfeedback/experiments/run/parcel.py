@@ -55,7 +55,7 @@ class Parcel:
 
     @classmethod
     def pack(cls, match: Match, call: str) -> Self:
-        users = users_modules()
+        users = users_modules([match.entrant.module, match.scenario.factory.module])
         # A function may make an env whose id the user has registered.
         contents = match, {} if match.scenario.stock else _users_specs(users)
         whole, met, error = _pickled(contents, users)
@@ -66,7 +66,7 @@ class Parcel:
                 f"{match} cannot be sent to a worker, as it cannot be pickled ({error}); use jobs=1"
             ) from error
         _packed_here[id := uuid4().hex] = match
-        return cls(id, call, str(match), whole, by_name, modules, read_sources())
+        return cls(id, call, str(match), whole, by_name, modules, read_sources(users))
 
     def unpack(self) -> Match:
         with _unpacking:

@@ -17,9 +17,9 @@ class Source(NamedTuple):
     text: bytes
 
 
-def read_sources() -> dict[str, Source]:
+def read_sources(modules: dict[str, ModuleType]) -> dict[str, Source]:
     sources = {}
-    for name, module in users_modules().items():
+    for name, module in modules.items():
         file, folders = vars(module).get("__file__") or "", vars(module).get("__path__")
         if not file or Path(file).is_file():
             text = Path(file).read_bytes() if file else b""

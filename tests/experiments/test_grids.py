@@ -1,0 +1,128 @@
+"""Grids of settings, and experiments as files."""
+
+import sys
+import tomllib
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from gym_graphfeedback.experiments import compare, reproduce
+from gym_graphfeedback.experiments.plan.experiment_file import opened
+
+pytestmark = pytest.mark.usefixtures("tables_only")
+
+SMALL = {"horizon": 8, "trials": 3}
+SHIPPED = Path(__file__).parents[2] / "experiments"
+
+
+def finals(results):
+    return {names: regrets.tolist() for names, regrets in results.final_regrets.items()}
+
+
+def run(file, **options):
+    with opened(file) as arguments:
+        return compare(**arguments | options)
+
+
+def test_each_point_of_a_grid_is_the_run_with_those_settings():
+    grid = finals(compare(["ts-u"], sweep={"n_arms": [3, 6], "epsilon": [0, 1]}, **SMALL))
+    points = [(3, 0), (3, 1), (6, 0), (6, 1)]
+    assert [name for name, _ in grid] == [f"n_arms={n}, epsilon={e}" for n, e in points]
+    for (n_arms, epsilon), regrets in zip(points, grid.values(), strict=True):
+        alone = compare([f"ts-u,epsilon={epsilon}"], n_arms=n_arms, **SMALL)
+        assert [*finals(alone).values()] == [regrets]
+
+
+def test_values_may_be_graphs_files_and_families(tmp_path):
+    (file := tmp_path / "edges.txt").write_text("0 1\n1 2\n")
+    graphs = [nx.path_graph(4), nx.star_graph(5), np.ones((2, 2)), file, "gnp,p=0.5"]
+    listed = compare(["ts-n"], sweep={"graph": graphs}, **SMALL)
+    assert listed.arms().groupby("scenario", sort=False).size().tolist() == [4, 6, 2, 3, 5]
+    named = compare(["ts-n"], sweep={"graph": dict(zip("abcde", graphs, strict=True))}, **SMALL)
+    assert named.summary()["scenario"].tolist() == [f"graph={label}" for label in "abcde"]
+    assert [*finals(named).values()] == [*finals(listed).values()]
+
+
+@pytest.mark.parametrize(
+    ("sweep", "message"),
+    [
+        ({"n_arm": [2]}, "did you mean 'n_arms'"),
+        ({"n_arms": 5}, "a list of values"),
+        ({"graph": nx.path_graph(3)}, "a list of values"),
+        ({"n_arms": range(2, 200), "horizon": range(1, 200)}, "10,000 combinations"),
+        ({}, "must map"),
+    ],
+)
+def test_bad_grids(sweep, message):
+    with pytest.raises(ValueError, match=message):
+        compare(["ts-n"], sweep=sweep)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"graph": "data/edges.txt", "directed": True, "means": np.array([0.1, 0.5, 0.2])},
+        {"sweep": {"graph": [Path("data/edges.txt"), "star"], "edge_prob": [0.5, (0, 1)]}},
+        {"scenarios": {"a \"b\"": {"graph": "data/edges.txt"}, "c": {"rewards": "beta"}}},
+        {"agents": {"a,b=c": "ts-n,prior=(2,1)", "d": "ucb-n"}, "baseline": "d", "seed": 2**70},
+        {"env": "GraphFeedbackBandit-Pricing-v0", "prices": [0.2, 0.6]},
+        {"agents": ["lab_agent:Mine"], "env": "lab_agent:short"},
+    ],
+)
+def test_a_folders_file_repeats_it_from_anywhere(arguments, tmp_path, monkeypatch):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/edges.txt").write_text("0 1\n1 2\n")
+    (tmp_path / "lab_agent.py").write_text(
+        "import gymnasium, graphfeedback_agents\n"
+        "class Mine(graphfeedback_agents.TSN): pass\n"
+        "def short(horizon): return gymnasium.make('GraphFeedbackBandit-v0', horizon=horizon // 2)"
+    )
+    with monkeypatch.context() as patch:
+        patch.chdir(tmp_path)
+        patch.syspath_prepend(tmp_path)
+        first = compare(**{"agents": ["ts-n"]} | arguments, out="results/first", **SMALL)
+    sys.modules.pop("lab_agent", None)
+    assert finals(run(tmp_path / "results/first/experiment.toml")) == finals(first)
+    assert str(tmp_path) not in (tmp_path / "results/first/experiment.toml").read_text()
+
+
+def test_no_file_is_written_for_what_cannot_be_written_down(tmp_path):
+    compare(["ts-n"], graph=nx.path_graph(3), out=tmp_path, **SMALL)
+    assert not (tmp_path / "experiment.toml").exists()
+
+
+def test_the_users_own_file_in_the_folder_is_kept(tmp_path):
+    text = 'agents = ["ts-n"]  # mine\nhorizon = 3\ntrials = 2\nout = "."\n'
+    (file := tmp_path / "experiment.toml").write_text(text)
+    run(file, overwrite=True)
+    assert file.read_text() == text and (tmp_path / "final_regrets.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("trails = 5", "did you mean 'trials'"),
+        ("edge-prob = 0.5", "did you mean 'edge_prob'"),
+        ("[sweeps]\nn_arms = [2]", "did you mean 'sweep'"),
+        ("[scenarios.a]\ngrahp = 'star'", "did you mean 'graph'"),
+        ("trials = ", "not a TOML file"),
+        ("overwrite = 'false'", "true or false"),
+        ("bounds = 'false'", "true or false"),
+    ],
+)
+def test_bad_files(text, message, tmp_path):
+    (file := tmp_path / "experiment.toml").write_text(text)
+    with pytest.raises((ValueError, TypeError), match=message):
+        run(file)
+
+
+@pytest.mark.parametrize("file", sorted(SHIPPED.glob("*.toml")), ids=lambda file: file.name)
+def test_the_shipped_files_run(file):
+    agents = tomllib.loads(file.read_text("utf-8"))["agents"]
+    assert set(run(file, trials=2, horizon=12, out=None).summary()["agent"]) == set(agents)
+
+
+def test_the_papers_file_is_reproduce():
+    assert finals(run(SHIPPED / "paper.toml", out=None, **SMALL)) == finals(reproduce(**SMALL))
