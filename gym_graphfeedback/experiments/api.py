@@ -82,8 +82,9 @@ def compare(
     """
     if whole_number("jobs", jobs, maximum=_MAX_JOBS) > 1 and scheduler is not None:
         raise ValueError("jobs and scheduler exclude each other; a cluster has its own workers")
-    if isinstance(overwrite, str):  # "false" in an experiment file would delete results
-        raise TypeError(f"overwrite must be true or false, without quotes; got {overwrite!r}")
+    for name, switch in {"overwrite": overwrite, "bounds": bounds, "progress": progress}.items():
+        if isinstance(switch, str):  # "false" in an experiment file would count as true
+            raise TypeError(f"{name} must be true or false, without quotes; got {switch!r}")
     request = Request(
         agents=agents,
         env=env,

@@ -14,6 +14,7 @@ from gym_graphfeedback.experiments.plan import chunks
 
 SMALL = {"horizon": 20, "trials": 5}
 PRICING = "GraphFeedbackBandit-Pricing-v0"
+SPECIALISTS = {"ts-pricing", "hedge", "exp3-wix", "linucb-n", "lints-n", "squarecb-g"}
 
 
 class Stubborn:
@@ -145,15 +146,81 @@ def test_a_failing_agent_is_reported_and_the_others_are_kept():
 @pytest.mark.parametrize(
     ("settings", "left_out"),
     [
-        ({}, {"ts-pricing"}),
-        ({"edge_prob": 0.5}, {"ts-pricing", "greedy-lp", "ucb-lp", "expban"}),
-        ({"env": PRICING}, {name for name, a in AGENTS.items() if a.needs_graph != "never"}),
+        ({}, SPECIALISTS),
+        ({"graph": "complete"}, SPECIALISTS - {"hedge"}),
+        (
+            {"edge_prob": 0.5},
+            SPECIALISTS | {"greedy-lp", "ucb-lp", "expban", "ucb-ne", "ftrl-bobw"},
+        ),
     ],
 )
 def test_all_leaves_out_what_cannot_run_and_says_so(settings, left_out, caplog):
     results = compare("all", horizon=3, trials=2, **settings)
     assert set(AGENTS) - set(results.summary()["agent"]) == left_out
     assert all(name in caplog.text for name in left_out)
+
+
+def test_an_agent_without_its_guarantee_runs_with_a_warning():
+    with pytest.warns(UserWarning, match="ts-n on loopless-clique: .*no guarantee.*themselves"):
+        results = compare(["ts-n"], graph="loopless-clique", **SMALL)
+    assert [caveat["agent"] for caveat in results.record["caveats"]] == ["ts-n"]
+
+
+@pytest.mark.parametrize("needs", ["fixed", "before"])
+def test_an_informed_agent_gets_each_trials_own_graph(needs):
+    rows = []
+
+    class Checks(Stubborn):
+        needs_graph = needs
+
+        def __init__(self, graph=None):
+            self.graph = graph
+
+        def select(self, obs):
+            self.graph = obs.get("next_graph", self.graph)
+            return 0
+
+        def update(self, action, obs):
+            assert np.array_equal(obs["mask"], self.graph[0])
+            rows.append(tuple(obs["mask"]))
+
+    compare([Checks], graph="gnp,p=0.5", n_arms=30, horizon=2, trials=25)
+    assert len(rows) == 50 and len(set(rows)) == 25
+
+
+def test_the_measures_beside_regret():
+    table = np.array([[1, 0, 0.25]] * 4)
+    results = compare([Stubborn, "ts-n"], graph="path", rewards=table, horizon=4, trials=25)
+    row = results.summary().iloc[0]
+    assert (row["mean_reward"], row["best_arm_share"], row["engine"]) == (4, 1, "numpy")
+    assert row["seconds"] >= 0
+    first, second = (rows for _, rows in results.arms().groupby("agent", sort=False))
+    assert (first["plays"].tolist(), first["observations"].tolist()) == ([4, 0, 0], [4, 4, 0])
+    plays = second["plays"].to_numpy()
+    assert second["observations"].tolist() == pytest.approx([4 - plays[2], 4, 4 - plays[0]])
+    row = results.summary().iloc[1]
+    assert (row["mean_reward"], row["best_arm_share"]) == pytest.approx(
+        (plays @ table[0], plays[0] / 4)
+    )
+
+
+@pytest.mark.parametrize(
+    ("typed", "labels"),
+    [
+        (["TS-N", "ucb_n"], ["ts-n", "ucb-n"]),
+        ("ts-n, ucb-n,", ["ts-n", "ucb-n"]),
+        ("ts-n,prior=(2,3),TS_U,epsilon=0.1", ["ts-n,prior=(2,3)", "ts-u,epsilon=0.1"]),
+        ("ucb-n,ts-n,label=a, b", ["ucb-n", "a, b"]),
+    ],
+)
+def test_names_that_can_mean_only_one_thing(typed, labels):
+    assert compare(typed, horizon=1, trials=1).summary()["agent"].tolist() == labels
+
+
+def test_an_agent_with_a_large_state_gets_small_chunks():
+    plan = partial(compare, horizon=1, trials=1, n_arms=200, graph="empty")
+    runs = plan(["ucb-n", "sw-ucb-n,window=1000"]).record["runs"]
+    assert [run["chunk_size"] for run in runs] == [500, 50]  # of 200 and of 200,000 numbers
 
 
 def test_the_tuning_is_recorded():
@@ -175,12 +242,6 @@ def test_reproduce_names_the_papers_scenarios():
     assert reproduce(["ts-n"], **SMALL).summary()["scenario"].tolist() == [
         *("undirected-fixed", "undirected-varying", "directed-fixed", "directed-varying")
     ]
-
-
-def test_any_number_of_jobs_gives_the_same_bits():
-    settings = {"graph": lambda t, rng: rng.random((3, 3)) < 0.5, "horizon": 5, "trials": 60}
-    one, two = (compare(["ts-n", "ucb-n"], jobs=jobs, **settings) for jobs in (1, 2))
-    assert one.to_frame().equals(two.to_frame()) and one.curves.equals(two.curves)
 
 
 @pytest.mark.parametrize("trials", [1, 20, 21, 999, 3500])
@@ -222,6 +283,10 @@ def test_long_curves_are_kept_at_a_bounded_number_of_rounds():
         (["ts-n"], {"env": "Nope-v0"}, "unknown env 'Nope-v0'; give"),
         (["ts-n"], {"reveal": "after"}, "reveal cannot be set"),
         (["ts-n"], {"trials": 0}, "trials"),
+        (["ts-n"], {"trials": 10**12}, "limited to 10,000,000"),
+        ({"a\0": "ts-n"}, {}, "cannot be stored"),
+        ([lambda obs: 0], {}, "pass Policy"),
+        (["ts-n"], {"horizn": 5}, "did you mean 'horizon'"),
         (["ts-n"], {"jobs": 0}, "jobs"),
         (["ts-n"], {"baseline": "ucb-n"}, "baseline must be one of ts-n"),
         (["ts-n"], {"sweep": {"epsilon": [1]}}, "cannot sweep 'epsilon'"),

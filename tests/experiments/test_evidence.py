@@ -55,7 +55,7 @@ def linked(arm):
     [
         (Config, lambda config: config.arm),
         (lambda arm: SimpleNamespace(arm=lambda: arm), lambda space: space.arm()),
-        (lambda arm: np.eye(3000)[2000] * arm, np.max),  # they print alike
+        (lambda arm: np.eye(1, 3000, 2000) * arm, np.max),  # they print alike
         (lambda arm: stats.randint(arm, arm + 1), lambda law: law.a),
         (lambda arm: (threading.Lock(), arm), lambda pair: pair[1]),
         (linked, lambda nodes: nodes[0][-1]),

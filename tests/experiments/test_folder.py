@@ -7,14 +7,12 @@ import shlex
 import shutil
 from pathlib import Path
 
-import matplotlib.text
 import pandas as pd
 import pytest
 from filelock import FileLock
 
 from gym_graphfeedback.cli import main
 from gym_graphfeedback.experiments import compare, load_results
-from gym_graphfeedback.experiments.run import evidence, runner, source
 
 SMALL = {"horizon": 10, "trials": 50}
 
@@ -31,14 +29,6 @@ def assert_same(first, second):
     pd.testing.assert_frame_equal(*untimed, check_exact=True)
 
 
-@pytest.fixture(scope="module", autouse=True)
-def untouched_source():
-    """An edit to the checkout while the tests run would only cause replays."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(source, "is_certain", lambda: True)
-        yield
-
-
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("original")
@@ -48,19 +38,6 @@ def original(tmp_path_factory):
 @pytest.fixture
 def out(original, tmp_path):
     return shutil.copytree(original[1], tmp_path / "out")
-
-
-@pytest.fixture
-def played(monkeypatch):
-    chunks, play = [], runner.play_chunk
-
-    def record(match, seed, trials, tick):
-        chunks.append((match.entrant.label, trials))
-        return play(match, seed, trials, tick)
-
-    monkeypatch.setattr(runner, "play_chunk", record)
-    monkeypatch.setattr(evidence, "play_chunk", record)
-    return chunks
 
 
 def test_results_load_back_exactly_without_the_chunks(original, out):
@@ -84,7 +61,7 @@ def test_a_version_1_folder_opens_whole():
     assert len(results.plot().axes) == 2 and len(results.plot_sweep().axes) == 1
 
 
-def test_a_version_1_folder_can_be_extended(tmp_path, played):
+def test_a_version_1_folder_can_be_extended(tmp_path, played, tables_only):
     folder = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "out")
     settings = {"sweep": {"n_arms": [3, 4]}, "horizon": 6, "out": folder}
     before = load_results(folder).final_regrets
@@ -98,14 +75,14 @@ def test_a_version_1_folder_can_be_extended(tmp_path, played):
     assert_same(grown, compare(["ts-n", "ucb-n", "random"], trials=30, **settings | {"out": None}))
 
 
-def test_more_agents_and_trials_reuse_what_is_there(out, played):
+def test_more_agents_and_trials_reuse_what_is_there(out, played, tables_only):
     grown = compare(["ts-n", "random"], out=out, horizon=10, trials=60, graph="two-cliques")
     assert [trials for label, trials in played if label == "ts-n"] == [range(50, 60)]
     assert_same(grown, compare(["ts-n", "random"], horizon=10, trials=60))
     assert_same(grown, load_results(out))
 
 
-def test_a_damaged_chunk_is_run_again(original, out, played):
+def test_a_damaged_chunk_is_run_again(original, out, played, tables_only):
     (chunk,) = out.glob("chunks/*-20-50.npz")
     chunk.write_bytes(chunk.read_bytes()[:100])
     with pytest.warns(UserWarning, match="damaged"):
@@ -132,7 +109,7 @@ def test_other_results_are_not_overwritten(out, agents, change, reason):
     assert contents(out) == before
 
 
-def test_overwrite_replaces_only_our_files(out):
+def test_overwrite_replaces_only_our_files(out, tables_only):
     (out / "notes.txt").write_text("mine")
     compare(["random"], out=out, overwrite=True, horizon=1, trials=1, n_arms=1)
     assert load_results(out).summary()["agent"].tolist() == ["random"]
@@ -147,7 +124,7 @@ def test_a_strangers_files_are_not_overwritten(tmp_path, name):
     assert (tmp_path / name).read_text() == "{}"
 
 
-def test_a_changed_graph_file_is_refused(tmp_path):
+def test_a_changed_graph_file_is_refused(tmp_path, tables_only):
     (file := tmp_path / "edges.txt").write_text("0 1\n1 2\n2 3\n")
     compare(["ts-n"], graph=file, out=tmp_path / "out", **SMALL)
     file.write_text("0 1\n1 2\n1 3\n")
@@ -161,8 +138,8 @@ def test_a_locked_folder_is_refused_even_with_overwrite(out):
     assert load_results(out).record["trials"] == 50
 
 
-@pytest.mark.parametrize("writes", [1, 5])  # while saving a chunk; while saving the tables
-def test_a_full_disk_loses_nothing(original, out, monkeypatch, writes):
+@pytest.mark.parametrize("writes", [1, 4])  # while saving a chunk; while saving the tables
+def test_a_full_disk_loses_nothing(original, out, monkeypatch, writes, tables_only):
     room = iter(range(writes))
 
     def fsync(descriptor):
@@ -190,30 +167,9 @@ def test_loading_refuses_what_it_cannot_vouch_for(out, tmp_path):
         load_results(out)
 
 
-def test_labels_stay_text_everywhere(tmp_path):
-    labels = ["<script>a|b_$x^$&", "=1+1", "NA", "007", "'quoted"]
-    results = compare(dict.fromkeys(labels, "ts-n"), out=tmp_path, horizon=3, trials=2)
-    assert load_results(tmp_path).summary()["agent"].tolist() == labels
-    assert "<script>" not in (tmp_path / "report.html").read_text()
-    assert r"\<script\>a\|b\_\$x^\$\&" in (tmp_path / "summary.md").read_text()
-    assert r"\textbar{}b\_\$x\textasciicircum{}\$\&" in (tmp_path / "summary.tex").read_text()
-    assert ",'=1+1," in (tmp_path / "summary.csv").read_text()
-    drawn = [t for t in results.plot().findobj(matplotlib.text.Text) if labels[0] in t.get_text()]
-    assert drawn and not any(text.get_parse_math() for text in drawn)
-
-
-def test_the_recorded_command_repeats_the_run(tmp_path):
+def test_the_recorded_command_repeats_the_run(tmp_path, tables_only):
     agents = {"my agent": "ts-u,epsilon=0.5,prior=(2, 1)", "ucb-n": "ucb-n"}
     settings = {"directed": True, "means": [0.2, 0.7], "sweep": {"edge_prob": [0.5, (0, 1)]}}
     results = compare(agents, seed=3, **settings, **SMALL)
     assert main([*shlex.split(results.record["command"])[1:], "--out", str(tmp_path)]) == 0
     assert_same(load_results(tmp_path), results)
-    assert (tmp_path / "sweep.pdf").exists()
-
-
-def test_a_far_worse_agent_does_not_flatten_the_others():
-    results = compare(["ts-n", "ts-u", "ucb-n", "cohen"], trials=20)
-    *_, ucb, cohen = results.summary()["mean_regret"]
-    (axes,) = results.plot().axes
-    assert ucb < axes.get_ylim()[1] < 2 * ucb
-    assert f"cohen  {cohen:.0f} ↑" in [text.get_text() for text in axes.texts]

@@ -65,7 +65,7 @@ def test_bad_grids(sweep, message):
     [
         {"graph": "data/edges.txt", "directed": True, "means": np.array([0.1, 0.5, 0.2])},
         {"sweep": {"graph": [Path("data/edges.txt"), "star"], "edge_prob": [0.5, (0, 1)]}},
-        {"scenarios": {"a \"b\"": {"graph": "data/edges.txt"}, "c": {"rewards": "beta"}}},
+        {"scenarios": {'a "b"': {"graph": "data/edges.txt"}, "c": {"rewards": "beta"}}},
         {"agents": {"a,b=c": "ts-n,prior=(2,1)", "d": "ucb-n"}, "baseline": "d", "seed": 2**70},
         {"env": "GraphFeedbackBandit-Pricing-v0", "prices": [0.2, 0.6]},
         {"agents": ["lab_agent:Mine"], "env": "lab_agent:short"},

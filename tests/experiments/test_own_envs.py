@@ -58,7 +58,9 @@ class Coins(gym.Env):
 @pytest.fixture
 def register(monkeypatch):
     def register(**options):
-        monkeypatch.setitem(gym.registry, "Mine-v0", gym.envs.registration.EnvSpec("Mine-v0", **options))
+        monkeypatch.setitem(
+            gym.registry, "Mine-v0", gym.envs.registration.EnvSpec("Mine-v0", **options)
+        )
         return "Mine-v0"
 
     return register

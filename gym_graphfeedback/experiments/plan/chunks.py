@@ -10,7 +10,7 @@ from gym_graphfeedback.experiments.plan.match import Match
 
 CURVE_POINTS = 1000
 _ENV_STREAM, _AGENT_STREAM = 1, 2
-_CHUNK_CELLS = 100_000
+_CHUNK_CELLS, _CHUNK_AGENT_CELLS = 100_000, 10_000_000
 _CHUNK_SIZES = (500, 200, 100, 50, 20, 10, 5, 2, 1)
 # Early chunks end at the trial counts that people choose, so a larger run reuses them whole.
 _EARLY_STOPS = (20, 50, 100, 200, 500, 1000)
@@ -22,7 +22,8 @@ def chunk_size(match: Match) -> int:
         return compiled_chunk_size(match)
     problem = match.scenario.problem
     cells = problem.cells if match.reveal == "never" else max(problem.cells, problem.n_arms**2)
-    return next((size for size in _CHUNK_SIZES if size * cells <= _CHUNK_CELLS), 1)
+    most = min(_CHUNK_CELLS // cells, _CHUNK_AGENT_CELLS // match.agent_cells)
+    return next((size for size in _CHUNK_SIZES if size <= most), 1)
 
 
 def chunk_ranges(trials: int, size: int) -> Iterator[range]:

@@ -60,16 +60,15 @@ def as_toml(plan: Plan, folder: Path) -> str | None:
     try:
         written = {"agents": _agents(plan.entrants, folder)}
         for name, value in repeat.arguments(plan).items():
-            if name == "sweep":
-                written[name] = {a.setting: _axis(a, folder) for a in plan.grid}
-            else:
+            if name != "sweep":
                 written[name] = _written(name, value, folder)
+        sweep = "".join(_axis(axis, folder) for axis in plan.grid)
     except _NotWritable:
         return None
     texts = [e.text for e in plan.entrants] + [s.factory.text for s in plan.scenarios]
     if homes := {home for text in texts if (home := _home(str(text)))}:
         written["import_from"] = sorted(_relative(home, folder) for home in homes)
-    return HEADING + tomli_w.dumps(written)
+    return HEADING + tomli_w.dumps(written) + (sweep and f"\n[sweep]\n{sweep}")
 
 
 class _NotWritable(Exception):
@@ -96,12 +95,18 @@ def _moved(text: str, folder: Path) -> str:
     return ",".join([_relative(name, folder), *map("=".join, words.items())])
 
 
-def _axis(axis: Axis, folder: Path) -> Any:
-    """Where a value is written in another form, its label is kept, and so the scenario's name."""
+def _axis(axis: Axis, folder: Path) -> str:
+    """Where a value is written in another form, its label is kept, and so the scenario's name.
+
+    Labels are dotted keys, since a table of their own would have to follow the other axes.
+    """
     values = [_written(axis.setting, value, folder) for value in axis.values]
+    if any(isinstance(value, dict) for value in values):
+        raise _NotWritable
     if values == axis.labels and not axis.named:
-        return values
-    return dict(zip(map(str, axis.labels), values, strict=True))
+        return tomli_w.dumps({axis.setting: values})
+    pairs = zip(map(str, axis.labels), values, strict=True)
+    return "".join(f"{axis.setting}.{tomli_w.dumps({label: value})}" for label, value in pairs)
 
 
 def _written(name: str, value: Any, folder: Path, depth: int = 6) -> Any:

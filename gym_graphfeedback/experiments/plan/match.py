@@ -57,6 +57,12 @@ class Match:
             return "never"
         return "before" if self.entrant.needs_graph == "fixed" else self.entrant.needs_graph
 
+    @cached_property
+    def agent_cells(self) -> int:
+        """The numbers that a trial's agent holds, if it declares that they are many."""
+        declared = self.entrant.is_ours and hasattr(self.entrant.factory, "cells_per_trial")
+        return self.agent([0]).cells_per_trial if declared else 1
+
     def check(self) -> tuple[Mapping[str, Any], str | None]:
         """Raise ``ValueError`` if the agent cannot play here.
 

@@ -123,7 +123,8 @@ def _from_text(text: str) -> Entrant:
         )
     if name.lower().endswith(".zip") or os.path.isfile(name):
         files = {"model": name} | {key: words[key] for key in ("normalize",) if key in words}
-        return Entrant(label, _model_agent(), params | _contents(files), text)
+        params |= _contents(files)
+        return Entrant(label, _model_agent(), params, text)
     if _is_import(name):
         entrant = _from_object(_imported(name))
         return replace(entrant, label=label, params={**entrant.params, **params}, text=text)

@@ -59,8 +59,9 @@ class Parcel:
         # A function may make an env whose id the user has registered.
         contents = match, {} if match.scenario.stock else _users_specs(users)
         whole, met, error = _pickled(contents, users)
-        modules = sorted(met & users.keys())
-        by_name = _pickled(contents, {})[0] if modules else None
+        by_name = _pickled(contents, {})[0] if met & users.keys() else None
+        # One that is still being imported is what runs this experiment.
+        modules = sorted(name for name in met & users.keys() if _is_imported(users[name]))
         if whole is None and by_name is None:
             raise ValueError(
                 f"{match} cannot be sent to a worker, as it cannot be pickled ({error}); use jobs=1"
@@ -94,6 +95,10 @@ class Parcel:
 def packer() -> Callable[[Match], Parcel]:
     """Packs each match of one call once."""
     return cache(partial(Parcel.pack, call=uuid4().hex))
+
+
+def _is_imported(module: ModuleType) -> bool:
+    return not getattr(module.__spec__, "_initializing", False)
 
 
 class _Pickler(cloudpickle.Pickler):
