@@ -30,7 +30,8 @@ class BanditProblem:
     @classmethod
     def arguments(cls) -> dict[str, inspect.Parameter]:
         """The settings that this env takes, by name."""
-        return dict(inspect.signature(cls._rules_class).parameters)
+        shared = inspect.signature(cls._configure).parameters["means_in_info"]
+        return {**inspect.signature(cls._rules_class).parameters, shared.name: shared}
 
     def _configure(
         self,
@@ -42,7 +43,7 @@ class BanditProblem:
     ) -> None:
         one_of("means_in_info", means_in_info, (True, False))
         one_of("render_mode", render_mode, (None, *METADATA["render_modes"]))
-        known = [*self.arguments(), "means_in_info", "render_mode"]
+        known = [*self.arguments(), "render_mode"]
         if unknown := [name for name in settings if name not in known]:
             # Libraries that try a keyword and then drop it look for Python's own wording.
             raise TypeError(

@@ -65,7 +65,7 @@ class LinearContexts(Contexts):
         return {"n_features": self.n_features}
 
     def description(self) -> str:
-        return f"; contexts of {self.n_features:,} features"
+        return f"; contexts of length {self.n_features:,}"
 
 
 class LabelledRows(Contexts):

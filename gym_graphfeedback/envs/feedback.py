@@ -106,11 +106,12 @@ class Feedback:
 
     def description(self) -> str:
         schedule, (low, high) = self.schedule, self.edge_prob
+        arms = f"{self.n_arms:,} arm{'s' * (self.n_arms > 1)}"
         if schedule.per_trial:
             family = f" ({schedule.source})" if isinstance(schedule.source, str) else ""
-            text = f"{self.n_arms:,} arms, a new graph each trial{family}"
+            text = f"{arms}, a new graph each trial{family}"
         elif not schedule.members:
-            text = f"{self.n_arms:,} arms, a new graph each round"
+            text = f"{arms}, a new graph each round"
         else:
             text = str(schedule.example)
         if len(schedule.members) > 1:
@@ -163,14 +164,14 @@ def graph_feedback(
 ) -> Feedback:
     """Make sense of an env's graph arguments."""
     reader.check("graph", graph)
-    n_arms, chance = check_arms(n_arms), (1.0, 1.0)
+    n_arms, chance, sized_by = check_arms(n_arms), (1.0, 1.0), "the graph"
     if isinstance(edge_prob, str) and spelt(edge_prob, ["weight"]) == "weight":
         reader = replace(reader, weighted="edge_prob='weight'")
     elif is_matrix(edge_prob):
         chances = checked_matrix("edge_prob", edge_prob)
         reader = replace(reader, weighted="edge_prob")
         if graph is None:
-            graph = chances
+            graph, sized_by = chances, "edge_prob"
         else:
             reader = replace(reader, chances=as_graph(chances, encoding=reader.encoding))
     elif edge_prob is not None:
@@ -181,7 +182,7 @@ def graph_feedback(
         graph = "order" if reader.directed else "two-cliques"
     feedback = Feedback(_schedule(graph, n_arms or payoff.n_arms, reader, payoff), reader, chance)
     if n_arms not in (None, feedback.n_arms):
-        raise ValueError(f"n_arms is {n_arms}, but the graph has {feedback.n_arms} arms")
+        raise ValueError(f"n_arms is {n_arms}, but {sized_by} has {feedback.n_arms} arms")
     return feedback
 
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -144,6 +145,10 @@ def is_matrix(value: Any) -> bool:
 
 def checked_matrix(argument: str, value: Any) -> Any:
     """A square array of floats, never to be taken for a list of edges. A file or frame stays."""
+    if isinstance(value, Number):
+        raise TypeError(
+            f"{argument} must be a K × K matrix, a weighted graph or a file; got {value}"
+        )
     if hasattr(value, "columns") or not (isinstance(value, list | tuple) or hasattr(value, "ndim")):
         return value
     try:

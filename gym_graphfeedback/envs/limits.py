@@ -3,6 +3,8 @@
 from collections.abc import Sized
 from typing import Any
 
+import numpy as np
+
 from gym_graphfeedback.checks import whole_number
 from gym_graphfeedback.files.network import MAX_ARMS
 
@@ -19,11 +21,15 @@ def check_length(name: str, values: Any, limit: int) -> None:
     """Catch a huge range, or the like, before it becomes an array."""
     if isinstance(values, Sized) and getattr(values, "ndim", 1) == 1 and len(values) > limit:
         raise ValueError(f"{name} is limited to {limit:,} entries; got {len(values):,}")
+    if isinstance(values, np.ndarray):
+        check_cells(1, values.size, f"the size of {name}")
 
 
 def check_cells(lanes: int, cells: int, of: str = "arms", limit: int = MAX_CELLS) -> None:
+    if cells > limit:
+        raise ValueError(f"{of} is limited to {limit:,}; got {cells:,}")
     if lanes * cells > limit:
-        remedy = f"use at most {limit // cells:,} lanes" if cells <= limit else "use fewer"
         raise ValueError(
-            f"lanes × {of} is limited to {limit:,}; got {lanes:,} × {cells:,}: {remedy}"
+            f"lanes × {of} is limited to {limit:,}; got {lanes:,} × {cells:,}: "
+            f"use at most {limit // cells:,} lanes"
         )

@@ -16,7 +16,7 @@ from gym_graphfeedback.envs.problem import Trials
 from gym_graphfeedback.envs.rules import Rounds
 from gym_graphfeedback.graphs.graph import FeedbackGraph
 from gym_graphfeedback.graphs.loops import loops_of, reveals, unseen_arms
-from gym_graphfeedback.graphs.named import Recipe
+from gym_graphfeedback.graphs.named import Recipe, recipe_of
 from gym_graphfeedback.graphs.per_trial import PerTrial
 from gym_graphfeedback.graphs.sources import DEFAULT_ARMS, aligned
 
@@ -129,7 +129,12 @@ class EachRound(Schedule):
 
     def __init__(self, function: Callable, n_arms: int | None, reader: GraphReader):
         self.source, self._reader = function, reader
-        self.example = reader.first(function(0, generator(0, Stream.GRAPH)), n_arms)
+        try:
+            first = function(0, generator(0, Stream.GRAPH))
+        except Exception as error:
+            error.add_note("graph is called as (t, rng); wrap a function (rng, means) in PerTrial")
+            raise
+        self.example = reader.first(first, n_arms)
         self.directed = self.example.directed
         self._latest: tuple[tuple[bytes, int], list[FeedbackGraph]] | None = None
 
@@ -193,9 +198,13 @@ class EachTrial(Schedule):
 
     def _draw(self, key: int, means: np.ndarray) -> Any:
         rng = generator(key, Stream.GRAPH)
-        if isinstance(self._maker, PerTrial):
-            return self._maker.function(rng, means.copy())
-        return self._maker.build(len(means), self._reader.directed, rng, means)
+        recipe = self._maker
+        if isinstance(recipe, PerTrial):
+            source = recipe.function(rng, means.copy())
+            if (named := recipe_of(source)) is None or not named.per_trial:
+                return source
+            recipe = named
+        return recipe.build(len(means), self._reader.directed, rng, means)
 
 
 def cycle_of(sources: Sequence[Any], n_arms: int | None, reader: GraphReader) -> Cycle:

@@ -158,6 +158,8 @@ def _parsed(text: str) -> Recipe:
         word, _, value = pair.partition("=")
         if (key := spelt(word, known)) not in known:
             takes = f"it takes {', '.join(known)}" if known else "it takes none"
+            if key.replace("-", "_") in ("n_arms", "directed"):
+                takes += f", and {key} is a setting of its own"
             raise ValueError(
                 f"graph {name} has no parameter {word!r}{did_you_mean(word, known)}; {takes}"
             )

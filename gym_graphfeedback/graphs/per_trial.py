@@ -11,8 +11,9 @@ import numpy as np
 class PerTrial:
     """As an env's ``graph``, calls ``function(rng, means)`` at each reset for the trial's graph.
 
-    The function may return any one graph that the env takes, and must depend on nothing but its
-    arguments. It is called once more when the env is built, to learn the arms and the direction.
+    The function may return any one graph or family that the env takes, and must depend on nothing
+    but its arguments. It is called once more when the env is built, to learn the arms and the
+    direction: pass ``directed=True`` if only some of its graphs are directed.
 
     >>> import gymnasium as gym
     >>> worse_arms = PerTrial(lambda rng, means: means[:, None] > means)

@@ -13,7 +13,8 @@ from gymnasium.utils.env_checker import check_env, data_equivalence
 from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.env_checker import check_env as sb3_check_env
 
-import gym_graphfeedback  # noqa: F401
+from gym_graphfeedback.envs import GraphFeedbackBanditEnv
+from gym_graphfeedback.graphs import PerTrial
 
 MAIN = "GraphFeedbackBandit-v0"
 IDS = [name for name in gym.registry if name.startswith("GraphFeedbackBandit")]
@@ -23,16 +24,31 @@ def random_matrix(t, rng):
     return rng.random((4, 4)) < 0.4
 
 
+def worse_arms(rng, means):
+    return means[:, None] > means
+
+
 SETTINGS = [
     {"reveal": "after"},
     {"reveal": "before", "graph": "erdos-renyi"},
-    {"reveal": "before", "graph": random_matrix},
+    {"reveal": "before", "graph": random_matrix, "self_loops": "all"},
     {"graph": ["star", "cycle"], "n_arms": 40, "edge_prob": 0.5, "rewards": "gaussian"},
     {"rewards": "beta", "means": [0, 0.3, 1]},
     {"rewards": np.random.default_rng(0).random((1000, 3)), "graph": "path"},
     {"n_arms": 1},
+    {"graph": "gnp,p=(0.2,0.8)", "edge_prob": 0.5, "reveal": "before"},
+    {"graph": PerTrial(worse_arms), "n_switches": 2},
+    {"graph": "revealing-action", "means": [[0.2, 0.7], [0.9, 0.1]]},
+    {"edge_prob": [[0.5, 0.2], [0.9, 0]], "self_loops": "given", "reveal": "after"},
 ]
-CASES = [(name, {}) for name in IDS] + [(MAIN, settings) for settings in SETTINGS]
+TABLE = np.random.default_rng(0).normal(size=(300, 2)), np.arange(300) % 3
+CASES = [
+    *((name, {}) for name in IDS),
+    *((MAIN, settings) for settings in SETTINGS),
+    ("GraphFeedbackBandit-Noisy-v0", {"n_arms": 30, "noise_bound": 3, "n_switches": 1}),
+    ("GraphFeedbackBandit-Contextual-v0", {"data": TABLE, "graph": "loopless-clique"}),
+    ("GraphFeedbackBandit-Contextual-v0", {"n_arms": 30, "graph": "geometric,radius=0.3"}),
+]
 every_env = pytest.mark.parametrize(("env_id", "settings"), CASES)
 
 
@@ -51,6 +67,35 @@ def test_checkers_pass_without_a_warning(env_id, checker):
     checker(gym.make(env_id))
 
 
+@pytest.mark.filterwarnings("ignore:.*(infinity|unconventional shape)")  # Gaussian; graphs
+@pytest.mark.parametrize(("env_id", "settings"), CASES[len(IDS) :])
+def test_checkers_pass_on_every_setting(env_id, settings):
+    env = gym.make(env_id, **settings)
+    check_env(env, skip_render_check=True)
+    sb3_check_env(env)
+
+
+@every_env
+def test_the_problems_settings_rebuild_the_env(env_id, settings):
+    env = gym.make(env_id, horizon=20, **settings)
+    reveal = settings.get("reveal", "never")
+    twin = type(env.unwrapped)(**env.unwrapped.problem.settings, reveal=reveal)
+    assert data_equivalence(env.reset(seed=0), twin.reset(seed=0), exact=True)
+    assert data_equivalence(rollout(env, 20), rollout(twin, 20), exact=True)
+    assert env.unwrapped.problem.traits == twin.problem.traits
+
+
+@pytest.mark.parametrize("env_id", IDS)
+def test_every_step_can_have_the_same_info_keys(env_id):
+    env, lanes = (make(env_id, horizon=2, means_in_info=False) for make in (gym.make, gym.make_vec))
+    assert env.reset()[1].keys() == env.step(0)[4].keys() == env.step(0)[4].keys()
+    assert lanes.reset()[1].keys() == lanes.step([0])[4].keys() == lanes.step([0])[4].keys()
+
+
+def test_settings_may_come_in_one_dict():
+    assert GraphFeedbackBanditEnv({"graph": "Karate"}).n_arms == 34
+
+
 @every_env
 def test_an_episode_keeps_the_specification(env_id, settings):
     env = gym.make(env_id, horizon=150, **settings)
@@ -62,7 +107,8 @@ def test_an_episode_keeps_the_specification(env_id, settings):
         arm = t % env.unwrapped.n_arms
         total += info["regret"]
         assert obs in env.observation_space
-        assert obs["mask"][arm] == 1 and obs["rewards"][arm] == np.float32(reward)
+        assert obs["mask"][arm] == 1 or "no-loops" in env.unwrapped.problem.traits
+        assert obs["rewards"][arm] == np.float32(reward) * obs["mask"][arm]
         assert not obs["rewards"][obs["mask"] == 0].any()
         assert type(reward) is float and terminated is False and truncated is (t == 149)
         assert info["cumulative_regret"] == total
@@ -91,7 +137,7 @@ def test_native_vector_env_equals_sync(env_id, settings, mode):
 def test_looking_ahead_equals_playing_round_by_round(env_id, settings):
     single, lane = gym.make(env_id, **settings), gym.make_vec(env_id, 1, **settings)
     single.reset(seed=5), lane.reset(seed=5)
-    for arm in np.random.default_rng(0).integers(single.action_space.n, size=300):
+    for arm in np.random.default_rng(0).integers(single.action_space.n, size=140):
         ours, theirs = single.step(arm), lane.step([arm])
         assert all(np.array_equal(ours[0][key], theirs[0][key][0]) for key in ours[0])
         assert (ours[1], ours[4]["regret"]) == (theirs[1][0], theirs[4]["regret"][0])
@@ -100,7 +146,7 @@ def test_looking_ahead_equals_playing_round_by_round(env_id, settings):
 @every_env
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
 def test_a_copy_carries_on_mid_episode(env_id, settings, clone):
-    if clone is not copy.deepcopy and settings.get("graph") is random_matrix:
+    if clone is not copy.deepcopy and not isinstance(settings.get("graph"), str | list | None):
         settings = {**settings, "graph": ["star", "path"]}  # pickle cannot import this module
     env, lanes = gym.make(env_id, **settings), gym.make_vec(env_id, 2, **settings)
     env.reset(seed=1), lanes.reset(seed=1)

@@ -56,7 +56,8 @@ def test_text_is_short_for_many_arms():
         ("-Pricing", {}),
         ("-ViralMarketing", {}),
         ("", {"graph": ["star", "path"]}),
-        ("", {"graph": lambda t, rng: rng.random((6, 6)) < 0.5}),
+        ("", {"graph": lambda t, rng: rng.random((6, 6)) < 0.5, "self_loops": "all"}),
+        ("-Contextual", {"graph": "gnp,p=0.5"}),
         ("", {"n_arms": 1}),
     ],
 )

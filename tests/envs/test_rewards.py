@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from gym_graphfeedback.envs.noise import subkey, uniform
+from gym_graphfeedback.envs.noise import below, cutoffs, subkey, uniform
 
 ENV = "gym_graphfeedback:GraphFeedbackBandit-v0"
 PRICING = "gym_graphfeedback:GraphFeedbackBandit-Pricing-v0"
@@ -38,6 +38,13 @@ def test_noise_is_splitmix64():
     assert next(plain(1234567, 1)) == 6457827717110365317  # the published first output
     draws = uniform(np.zeros(1, np.uint64), np.arange(100_000))
     assert stats.kstest(draws, "uniform").pvalue > 1e-3
+
+
+def test_comparing_integers_equals_comparing_uniform_numbers():
+    keys = np.arange(1000, dtype=np.uint64)
+    u = uniform(keys, 7)
+    for chances in (u, np.nextafter(u, 0), np.nextafter(u, 1), u[::-1], 0 * u, 0 * u + 1):
+        assert np.array_equal(below(keys, 7, cutoffs(chances)), u < chances)
 
 
 def test_default_means_are_independent_uniforms_and_not_the_seeds_own_draws():
