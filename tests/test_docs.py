@@ -20,12 +20,12 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-def pages_with(text):
-    pages = [page for page in PAGES if re.search(text, page.read_text("utf-8"), re.M)]
+def pages_with(text, but=None):
+    pages = [p for p in PAGES if re.search(text, p.read_text("utf-8"), re.M) and p.name != but]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
-@pages_with("^```python")
+@pages_with("^```python", but="integrations.md")  # tests/integrations runs those
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     scope = {"__name__": "__main__"}
@@ -44,6 +44,11 @@ def test_commands_parse(page):
 def test_links_lead_somewhere(page):
     targets = re.findall(LINK, page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_experiment_file_in_the_manual_is_the_shipped_one():
+    (block,) = blocks(ROOT / "docs/experiments.md", "toml")
+    assert block in (ROOT / "experiments/arms-by-edges.toml").read_text("utf-8")
 
 
 def test_the_readme_lists_every_page():

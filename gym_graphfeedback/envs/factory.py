@@ -205,17 +205,24 @@ def _resolve(text: str) -> EnvSpec | Callable[..., Any]:
         module = import_users(module_name, f"env {text!r}")
         if name not in gym.registry and callable(function := getattr(module, name, None)):
             return function
-    name = spelt(name, gym.registry)
+    variants = {id.removeprefix("GraphFeedbackBandit-"): id for id in our_ids()}
+    variants |= {short.removesuffix("-v0"): id for short, id in variants.items()}
+    name = spelt(name, [*gym.registry, *variants])
+    name = name if name in gym.registry else variants.get(name, name)
     namespace, _, bare = name.rpartition("/")
     for id in (name, f"{name}-v{find_highest_version(namespace or None, bare)}"):
         if id in gym.registry:
             return gym.registry[id]
     known = [id for id, spec in gym.registry.items() if not is_gymnasiums(spec)]
-    known += dir(module) if module_name else []
+    known += dir(module) if module_name else variants
     raise ValueError(
         f"unknown env {text!r}{did_you_mean(name, known)}; give module:function or a registered "
         f"id, such as {DEFAULT_ENV}"
     )
+
+
+def our_ids() -> list[str]:
+    return [id for id in gym.registry if id.startswith("GraphFeedbackBandit-")]
 
 
 def is_gymnasiums(spec: EnvSpec) -> bool:

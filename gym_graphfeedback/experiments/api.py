@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -161,7 +162,8 @@ def _grouped(remarks: list[Remark]) -> Iterator[tuple[str, str, str]]:
     agents, scenarios = defaultdict(list), defaultdict(list)
     for remark in remarks:
         agents[remark["scenario"], remark["reason"]].append(remark["agent"])
-    for (scenario, reason), labels in agents.items():
-        scenarios[", ".join(labels), reason].append(scenario)
-    for (listed, reason), names in scenarios.items():
-        yield listed, "; ".join(names) if len(names) <= 4 else f"{len(names)} scenarios", reason
+    for (scenario, reason), group in agents.items():
+        scenarios[tuple(group), reason].append(scenario)
+    for (labels, reason), names in scenarios.items():
+        where = "; ".join(names) if len(names) <= 4 else f"{len(names)} scenarios"
+        yield ", ".join(labels), where, re.sub("^it ", "each ", reason) if labels[1:] else reason

@@ -15,6 +15,7 @@ from gym_graphfeedback.experiments.plan import chunks
 SMALL = {"horizon": 20, "trials": 5}
 PRICING = "GraphFeedbackBandit-Pricing-v0"
 SPECIALISTS = {"ts-pricing", "hedge", "exp3-wix", "linucb-n", "lints-n", "squarecb-g"}
+NEED_A_FIXED_GRAPH = {"greedy-lp", "ucb-lp", "expban", "ucb-ne", "ftrl-bobw"}
 
 
 class Stubborn:
@@ -148,10 +149,7 @@ def test_a_failing_agent_is_reported_and_the_others_are_kept():
     [
         ({}, SPECIALISTS),
         ({"graph": "complete"}, SPECIALISTS - {"hedge"}),
-        (
-            {"edge_prob": 0.5},
-            SPECIALISTS | {"greedy-lp", "ucb-lp", "expban", "ucb-ne", "ftrl-bobw"},
-        ),
+        ({"edge_prob": 0.5}, SPECIALISTS | NEED_A_FIXED_GRAPH),
     ],
 )
 def test_all_leaves_out_what_cannot_run_and_says_so(settings, left_out, caplog):
@@ -278,9 +276,10 @@ def test_long_curves_are_kept_at_a_bounded_number_of_rounds():
         (["exp3-g"], {"env": PRICING}, "pricing never shows"),
         (["exp3-g"], {"graph": "path", "n_arms": 3000, "edge_prob": 0.5}, "2,048"),
         (["greedy"], {"rewards": "gaussian"}, r"greedy.*\[0, 1\]"),
-        (["ts-pricing"], {}, "needs prices"),
+        (["ts-pricing"], {}, "needs prices, which only GraphFeedbackBandit-Pricing-v0 has"),
+        (["ts-n"], {"env": "noisy"}, "ts-n cannot run on noisy.*graphfeedback agents"),
         (["ts-n"], {"env": "CartPole-v1"}, "CartPole-v1: it needs observations that are a dict"),
-        (["ts-n"], {"env": "Nope-v0"}, "unknown env 'Nope-v0'; give"),
+        (["ts-n"], {"env": "Nope-v0"}, "unknown env 'Nope-v0'"),
         (["ts-n"], {"reveal": "after"}, "reveal cannot be set"),
         (["ts-n"], {"trials": 0}, "trials"),
         (["ts-n"], {"trials": 10**12}, "limited to 10,000,000"),

@@ -17,7 +17,7 @@ from gym_graphfeedback.envs.rewards import DISTRIBUTIONS
 from gym_graphfeedback.experiments.plan import repeat
 from gym_graphfeedback.experiments.plan.entrant import Entrant
 from gym_graphfeedback.experiments.plan.modules import users_modules
-from gym_graphfeedback.experiments.plan.naming import split_text
+from gym_graphfeedback.experiments.plan.naming import model_files, split_text
 from gym_graphfeedback.experiments.plan.plan import Plan
 from gym_graphfeedback.experiments.plan.sweep import Axis
 from gym_graphfeedback.graphs.sources import is_graph_file
@@ -91,8 +91,8 @@ def _moved(text: str, folder: Path) -> str:
     name, words = split_text(text)
     if name in AGENTS or not os.path.isfile(name):
         return text
-    words |= {key: _relative(words[key], folder) for key in words.keys() & {"normalize"}}
-    return ",".join([_relative(name, folder), *map("=".join, words.items())])
+    words |= {key: _relative(file, folder) for key, file in model_files(name, words).items()}
+    return ",".join([words.pop("model"), *map("=".join, words.items())])
 
 
 def _axis(axis: Axis, folder: Path) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from graphfeedback_agents.settings import judge
+from gym_graphfeedback.envs.factory import EnvFactory, our_ids
 from gym_graphfeedback.experiments.plan.entrant import Entrant
 from gym_graphfeedback.experiments.plan.scenario import Scenario
 from gym_graphfeedback.experiments.plan.values import digest, is_constant, plain
@@ -70,6 +71,8 @@ class Match:
         """
         entrant = self.entrant
         refusal, caveat = judge(entrant.factory, self.scenario.problem.traits, entrant.params)
+        if refusal and entrant.name and not entrant.optional:
+            refusal += " (`graphfeedback agents` shows which agent fits which setting)"
         if obstacle := self._missing_fact() or refusal or self._graph_obstacle():
             raise ValueError(obstacle)
         if not entrant.is_ours:
@@ -127,7 +130,10 @@ class Match:
             if parameter.default is not inspect.Parameter.empty or name in supplied:
                 continue
             if name != "graph":
-                return f"it needs {name}, which this env does not offer; or add ',{name}=VALUE'"
+                envs = [id for id in our_ids() if name in EnvFactory(id).parameters]
+                if len(envs) == 1 and self.entrant.name:
+                    return f"it needs {name}, which only {envs[0]} has"
+                return f"it needs {name}, which this env does not offer; add ',{name}=VALUE'"
             if not self.is_handed_graph:
                 return (
                     "it needs graph, which is given only if the graph is fixed and the class "

@@ -55,6 +55,12 @@ def split_text(text: str) -> tuple[str, dict[str, str]]:
     return name, words
 
 
+def model_files(name: str, words: Mapping[str, str]) -> dict[str, str]:
+    """The files that a model's text names, by parameter."""
+    statistics = words.get("normalize", "false")
+    return {"model": name} | ({} if parse_value(statistics) is False else {"normalize": statistics})
+
+
 def _separated(agent: Any) -> list[Any]:
     """``"ts-n,ucb-n"`` is two agents. A label runs on over commas, as it may hold any text."""
     if not isinstance(agent, str) or os.path.isfile(split_text(agent)[0]):
@@ -122,8 +128,7 @@ def _from_text(text: str) -> Entrant:
             f"{Path(name.partition('.py')[0]).name}:MyAgent, and run from the file's folder"
         )
     if name.lower().endswith(".zip") or os.path.isfile(name):
-        files = {"model": name} | {key: words[key] for key in ("normalize",) if key in words}
-        params |= _contents(files)
+        params |= _contents(model_files(name, words))
         return Entrant(label, _model_agent(), params, text)
     if _is_import(name):
         entrant = _from_object(_imported(name))

@@ -14,6 +14,7 @@ from typing import Any, Self
 from gym_graphfeedback.envs import Problem
 from gym_graphfeedback.envs.common import DEFAULT_ENV
 from gym_graphfeedback.envs.factory import EnvFactory, silence
+from gym_graphfeedback.envs.graph_reader import is_matrix
 from gym_graphfeedback.envs.referee import Referee
 from gym_graphfeedback.experiments.plan.values import brief, checked_label, is_constant, plain
 from gym_graphfeedback.graphs.sources import is_graph_file
@@ -133,6 +134,8 @@ def _own_copy(value: Any) -> Any:
 
 def _default_name(factory: EnvFactory, settings: Mapping[str, Any]) -> str:
     graph, env = settings.get("graph"), factory.name
+    if graph is None and env == DEFAULT_ENV and is_matrix(settings.get("edge_prob", 1)):
+        graph = settings["edge_prob"]  # a chance for each arc is a graph in itself
     if isinstance(graph, str | os.PathLike):
         return Path(graph).name if is_graph_file(graph) else str(graph)
     if graph is not None:
