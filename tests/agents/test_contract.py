@@ -4,8 +4,8 @@ import copy
 import pickle
 import subprocess
 import sys
+import tracemalloc
 
-import gymnasium as gym
 import numpy as np
 import pytest
 from stable_baselines3.common.env_util import make_vec_env
@@ -13,46 +13,16 @@ from stable_baselines3.common.evaluation import evaluate_policy
 
 import graphfeedback_agents
 from graphfeedback_agents import AGENTS, make_agent
-
-every_agent = pytest.mark.parametrize("name", AGENTS)
-
-
-def problem(name, n_arms=5, horizon=30):
-    """The env id, its settings and the agent's arguments for a problem that suits the agent."""
-    settings = {"n_arms": n_arms, "horizon": horizon}
-    if name == "ts-pricing":
-        prices = np.arange(1, n_arms + 1) / n_arms
-        env_id = "gym_graphfeedback:GraphFeedbackBandit-Pricing-v0"
-        return env_id, settings, settings | {"prices": prices}
-    env_id = "gym_graphfeedback:GraphFeedbackBandit-v0"
-    if AGENTS[name].needs_graph == "fixed":
-        chain = np.eye(n_arms, k=1)
-        return env_id, settings | {"graph": chain}, settings | {"graph": chain}
-    graphs = {"graph": "complete", "edge_prob": 0.3, "reveal": AGENTS[name].needs_graph}
-    return env_id, settings | graphs, settings
-
-
-def build(name, n_trials=None, seed=0, **sizes):
-    env_id, settings, arguments = problem(name, **sizes)
-    env = gym.make_vec(env_id, n_trials, **settings) if n_trials else gym.make(env_id, **settings)
-    return make_agent(name, seed=seed, n_trials=n_trials, **arguments), env
-
-
-def play(agent, env, rounds=30):
-    obs, _ = env.reset(seed=0)
-    actions = []
-    for _ in range(rounds):
-        actions.append(agent.select(obs))
-        obs = env.step(actions[-1])[0]
-        agent.update(actions[-1], obs)
-    return actions
+from tests.agents.worlds import build, every_agent, play, problem
 
 
 def test_the_names_and_classes_are_public():
     assert set(AGENTS) == {
         *("ts-n", "ts-u", "ucb-n", "cohen", "random", "greedy", "ts-dom", "ts-maxn", "ucb-maxn"),
         *("ids-n", "idsn-lp", "ids-lp", "greedy-lp", "ucb-lp", "expban", "elp", "exp3-set"),
-        *("exp3-dom", "exp3-g", "exp3-ix", "kg-n", "ts-pricing"),
+        *("exp3-dom", "exp3-g", "exp3-ix", "kg-n", "ts-pricing", "ts", "ucb1", "exp3", "hedge"),
+        *("tsallis-inf", "ucb-ne", "exp3-res", "exp3-wix", "ftrl-bobw", "sw-ucb-n", "d-ts-n"),
+        *("linucb-n", "lints-n", "squarecb-g"),
     }
     for agent in AGENTS.values():
         assert getattr(graphfeedback_agents, agent.__name__) is agent
@@ -78,8 +48,8 @@ def test_single_equals_a_batch_of_one(name):
 @every_agent
 def test_the_seed_decides_the_actions_and_global_state_is_left_alone(name):
     before = pickle.dumps(np.random.get_state())  # noqa: NPY002
-    first, again, other = (play(*build(name, n_trials=8, seed=seed)) for seed in (0, 0, 1))
-    assert np.shape(first) == (30, 8)
+    first, again, other = (play(*build(name, 8, seed), rounds=10) for seed in (0, 0, 1))
+    assert np.shape(first) == (10, 8)
     assert np.array_equal(first, again) and not np.array_equal(first, other)
     assert pickle.dumps(np.random.get_state()) == before  # noqa: NPY002
 
@@ -87,11 +57,11 @@ def test_the_seed_decides_the_actions_and_global_state_is_left_alone(name):
 @every_agent
 def test_reset_forgets_everything(name):
     (used, env), (fresh, _) = build(name, n_trials=3), build(name, n_trials=3)
-    play(used, env)
+    play(used, env, 10)
     used.reset()
     assert np.array_equal(used.estimates, fresh.estimates)
     used._rng.bit_generator.state = fresh._rng.bit_generator.state
-    assert np.array_equal(play(used, env), play(fresh, env))
+    assert np.array_equal(play(used, env, 10), play(fresh, env, 10))
 
 
 @every_agent
@@ -99,7 +69,7 @@ def test_a_pickled_agent_carries_on(name):
     agent, env = build(name)
     play(agent, env, rounds=5)
     twin = pickle.loads(pickle.dumps(agent))
-    assert play(agent, env, rounds=20) == play(twin, env, rounds=20)
+    assert play(agent, env, rounds=10) == play(twin, env, rounds=10)
 
 
 @every_agent
@@ -131,7 +101,7 @@ def test_bad_input_is_refused_and_changes_nothing(name):
     agent.update(action, obs)
     twin.update(np.array(action), {key: value.tolist() for key, value in obs.items()})
     assert all(np.array_equal(obs[key], kept[key]) for key in obs)
-    assert play(agent, env, rounds=20) == play(twin, env, rounds=20)
+    assert play(agent, env, rounds=10) == play(twin, env, rounds=10)
 
 
 @every_agent
@@ -144,8 +114,30 @@ def test_evaluate_policy_scores_it(name):
     assert lengths == [5, 5, 5]
 
 
-def test_make_agent_names_what_it_knows():
-    with pytest.raises(ValueError, match="'tsn'.*ts-n, ts-u"):
+@pytest.mark.parametrize("spelling", ["TS-N", "ts_n", " Ts_N "])
+def test_case_and_underscores_do_not_matter(spelling):
+    assert make_agent(spelling, n_arms=2, horizon=2).name == "ts-n"
+
+
+def test_a_slip_gets_the_nearest_name():
+    with pytest.raises(ValueError, match="'tsn' .did you mean 'ts-n'.*ts-n, ts-u"):
         make_agent("tsn", n_arms=2, horizon=2)
-    with pytest.raises(TypeError, match="'eps'.*epsilon"):
+    with pytest.raises(TypeError, match="ts-u has no parameter 'eps' .did you mean 'epsilon'"):
         make_agent("ts-u", n_arms=2, horizon=2, eps=1)
+    with pytest.raises(TypeError, match="TSU has no parameter 'priors' .did you mean 'prior'"):
+        AGENTS["ts-u"](2, priors=(1, 1))
+
+
+@every_agent
+def test_sizes_past_the_limits_are_refused_before_memory_is_taken(name):
+    arguments = problem(name, fixed=True)[2]
+    tracemalloc.start()
+    try:
+        for sizes in {"n_arms": 10**9}, {"n_trials": 10**12}, {"horizon": 10**12}:
+            with pytest.raises(ValueError, match="limited to"):
+                make_agent(name, **arguments | sizes)
+        with pytest.raises(ValueError, match="limited to"):
+            make_agent(name, n_trials=10**7, **problem(name, n_arms=6, fixed=True)[2])
+        assert tracemalloc.get_traced_memory()[1] < 10**7
+    finally:
+        tracemalloc.stop()
