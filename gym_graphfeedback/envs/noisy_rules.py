@@ -29,6 +29,8 @@ _MAX_NOISE = 1e30  # observations are float32
 class NoisyRules(FeedbackRules):
     """Takes the arguments that ``NoisyEnv`` documents."""
 
+    revealed_noun = "signal"
+
     def __init__(
         self,
         *,

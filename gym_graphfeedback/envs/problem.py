@@ -24,11 +24,11 @@ _TRAITS = {
     "no-loops": "some arms do not reveal themselves",
     "unobservable": "an arm is never revealed",
     "gaussian": "rewards are Gaussian, so not in [0, 1]",
-    "table": "a reward table is not drawn from a distribution",
+    "table": "the rewards come from a table, not from a distribution",
     "changing-means": "the means change",
     "noisy": "side observations are noisy",
     "contexts": "the means depend on a context",
-    "pricing": "in pricing the graph depends on the rewards",
+    "pricing": "the graph depends on the rewards, as in pricing",
 }
 
 

@@ -24,6 +24,7 @@ class Scene:
     seen: np.ndarray
     rewards: np.ndarray
     saw_own: bool = True
+    revealed_noun: str = "reward"
 
 
 class Renderer:
@@ -76,15 +77,17 @@ class Renderer:
             mask, row = played.mask[lane], played.rewards[lane]
             others = np.setdiff1d(np.flatnonzero(mask), action)
             rewards = np.append(played.reward[lane], row[others]).astype(np.float32)
-            scenes.append(Scene(heading, np.append(action, others), rewards, bool(mask[action])))
+            seen, noun = np.append(action, others), self._rules.revealed_noun
+            scenes.append(Scene(heading, seen, rewards, bool(mask[action]), noun))
         return scenes
 
     def _text(self, scene: Scene) -> str:
         lines = [scene.heading]
         for arm, reward in zip(scene.seen[:_LISTED_ARMS], scene.rewards, strict=False):
-            role = "played" if arm == scene.seen[0] else "revealed"
-            unseen = " (not revealed)" if role == "played" and not scene.saw_own else ""
-            lines.append(f"  {role:8} {self._rules.labels[arm]}: reward {reward:.3g}{unseen}")
+            is_played = arm == scene.seen[0]
+            role, noun = ("played", "reward") if is_played else ("revealed", scene.revealed_noun)
+            unseen = " (not revealed)" if is_played and not scene.saw_own else ""
+            lines.append(f"  {role:8} {self._rules.labels[arm]}: {noun} {reward:.3g}{unseen}")
         if len(scene.seen) > _LISTED_ARMS:
             lines.append(f"  and {len(scene.seen) - _LISTED_ARMS:,} more")
         return "\n".join(lines) + "\n"
@@ -178,6 +181,6 @@ def _paint(scene: Scene, caption: str, graph: FeedbackGraph, points: np.ndarray)
         figure.text(x + 0.04, 0.03, meaning, va="center", size=11, **style)
     if sketch.labelled:
         figure.text(0.72, 0.03, "r", va="center", size=9, weight="bold", bbox=box, **style)
-        figure.text(0.75, 0.03, "reward", va="center", size=11, **style)
+        figure.text(0.75, 0.03, scene.revealed_noun, va="center", size=11, **style)
     canvas.draw()
     return np.array(canvas.buffer_rgba())[..., :3].copy()

@@ -39,6 +39,7 @@ class Rules(ABC):
     fixed_graph: FeedbackGraph | None = None
     calls_user_code = False  # in each round
     has_extras = False
+    revealed_noun = "reward"  # for rendering
 
     @property
     def n_arms(self) -> int:

@@ -15,7 +15,7 @@ ENV = "gym_graphfeedback:GraphFeedbackBandit-v0"
         ({"graph": np.ones((2, 3))}, ValueError, r"square.*\(2, 3\)"),
         ({"graph": [[0, 1], [1]]}, ValueError, "rows differ"),
         ({"graph": [[0, np.nan], [1, 0]]}, ValueError, "NaN"),
-        ({"graph": 1j * np.eye(3)}, TypeError, "numbers"),
+        ({"graph": np.eye(4).astype(str)}, TypeError, "numbers"),
         ({"graph": []}, ValueError, "square"),
         ({"graph": nx.Graph()}, ValueError, "no nodes"),
         ({"graph": 5}, TypeError, "graph must be"),

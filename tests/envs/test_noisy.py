@@ -49,3 +49,9 @@ def test_weights_of_one_give_the_ordinary_env():
 def test_agents_are_offered_the_whole_matrix(weights, matrix):
     facts = gym.make(ENV, weights=weights, noise_bound=0.5).unwrapped.problem.facts
     assert np.array_equal(facts["weights"], matrix) and facts["noise_bound"] == 0.5
+
+
+def test_a_signal_is_not_rendered_as_a_reward():
+    env = gym.make(ENV, weights=WEIGHTS, means=[1] * 4, noise_bound=0, render_mode="ansi")
+    env.reset(seed=0), env.step(0)
+    assert "played   0: reward 1\n  revealed 1: signal 0.25\n" in env.render()
