@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from filelock import FileLock
 
+import gym_graphfeedback
 from gym_graphfeedback.cli import main
 from gym_graphfeedback.experiments import compare, load_results
 
@@ -173,3 +174,9 @@ def test_the_recorded_command_repeats_the_run(tmp_path, tables_only):
     results = compare(agents, seed=3, **settings, **SMALL)
     assert main([*shlex.split(results.record["command"])[1:], "--out", str(tmp_path)]) == 0
     assert_same(load_results(tmp_path), results)
+
+
+def test_the_recorded_call_repeats_what_no_command_can():
+    scenarios = {"fixed": {}, "thinned": {"edge_prob": 0.5}}
+    results = compare(["ts-n", "all"], scenarios=scenarios, horizon=1, trials=1)
+    assert_same(eval(results.record["command"], {"gym_graphfeedback": gym_graphfeedback}), results)

@@ -56,7 +56,9 @@ def repeat_command(plan: Plan) -> str:
     }
     options = [_option(name, value, name in flags) for name, value in given.items()]
     if agents is None or None in options:
-        described = {e.label: e.text or plain(e.factory) for e in plan.entrants}
+        named = {e.label: e.text or plain(e.factory) for e in plan.entrants if not e.optional}
+        with_all = len(named) < len(plan.entrants)
+        described = agents or ([*named.values(), "all"] if with_all else named)
         rest = "".join(f", {name}={plain(value)!r}" for name, value in given.items())
         return f"gym_graphfeedback.experiments.{verb}({described!r}{rest})"
     words = [word for option in options for word in option or ()]
