@@ -1,4 +1,6 @@
 import math
+from collections.abc import Mapping, Set
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +37,13 @@ class Exp3Res(WeightingAgent):
     bound = "2 √((K² + T/r) ln K) + √T"
     source = "Kocák, Neu and Valko 2016"
     suits = ADVERSARIAL - {"uneven"}
-    tolerates = TRUE_FEEDBACK | {"uneven"}
+    tolerates = TRUE_FEEDBACK | {"uneven", "partial"}
+
+    @classmethod
+    def suits_with(cls, traits: Mapping[str, str], params: Mapping[str, Any]) -> Set[str]:
+        if "changing-graph" in traits:
+            return ADVERSARIAL - {"uneven"}
+        return ADVERSARIAL - {"uneven", "partial"}  # on a fixed graph, r is 0 or 1
 
     def reset(self) -> None:
         super().reset()

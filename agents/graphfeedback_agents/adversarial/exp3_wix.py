@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 
 from graphfeedback_agents.adversarial.weights import SMALLEST_CHANCE
-from graphfeedback_agents.checks import Observation, check_positive
+from graphfeedback_agents.checks import Observation, check_non_negative
 from graphfeedback_agents.graphs.weighted import WeightedGraph
 from graphfeedback_agents.randomised import WeightingAgent
 from graphfeedback_agents.settings import ADVERSARIAL
@@ -42,7 +42,7 @@ class Exp3WIX(WeightingAgent):
 
     def __init__(self, n_arms: int, *, weights: Any, noise_bound: float = 1.0, **common: Any):
         self._weights = WeightedGraph(weights, n_arms)
-        self._noise_bound = 0.0 if noise_bound == 0 else check_positive("noise_bound", noise_bound)
+        self._noise_bound = check_non_negative("noise_bound", noise_bound)
         super().__init__(n_arms, **common)
 
     def reset(self) -> None:

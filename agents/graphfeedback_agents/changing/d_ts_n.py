@@ -13,7 +13,8 @@ class DTSN(TSN):
 
     From S = F = 0, draw θ_i ~ Beta(1 + S_i, 1 + F_i) and play argmax θ. Multiply all of S and F
     by g. Then, for every observed arm i with reward y, S_i += y and F_i += 1 − y. The default
-    ``discount`` is g = 1 − √(n / T) / 4 for n = ``n_switches``; g = 1 is TS-N. ``prior`` and
+    ``discount`` is g = 1 − √(n / T) / 4 for n = ``n_switches``; g = 1 is TS-N. That default is
+    for sudden changes: for means that drift in every round, give ``discount``. ``prior`` and
     ``reward_std`` are as for TS-N, and the prior is not discounted.
 
     It runs on any graph.

@@ -20,7 +20,8 @@ class SWUCBN(UCBN):
     In round t, play argmax of m_i + √(ξ ln min(t, w) / O_i), where the window holds O_i
     observations of arm i with mean m_i. An arm with none has an infinite index. ξ is ``xi``. The
     default ``window`` is w = 2 √(T ln T / n) for n = ``n_switches``, rounded up and at most T.
-    With n = 0 it never forgets. ``reward_std`` is as for UCB-N.
+    With n = 0 it never forgets. That default is for sudden changes: for means that drift in every
+    round, give ``window``. ``reward_std`` is as for UCB-N.
 
     It runs on any graph, and keeps w × K numbers per trial.
 

@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 
-from graphfeedback_agents.checks import Observation, check_positive
+from graphfeedback_agents.checks import Observation, check_non_negative
 from graphfeedback_agents.contextual.ridge import RidgeAgent
 from graphfeedback_agents.index import IndexAgent
 
@@ -31,7 +31,7 @@ class LinUCBN(RidgeAgent, IndexAgent):
     source = "after Chu et al. 2011"
 
     def __init__(self, n_arms: int, *, alpha: float = 1.0, **common: Any):
-        self._alpha = 0.0 if alpha == 0 else check_positive("alpha", alpha)
+        self._alpha = check_non_negative("alpha", alpha)
         super().__init__(n_arms, **common)
 
     def _scores(self, obs: Observation | None) -> np.ndarray:

@@ -7,7 +7,10 @@ import numpy as np
 
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation, check_cells, check_count, check_rows
+from graphfeedback_agents.live.log import Log
 from graphfeedback_agents.settings import STOCHASTIC
+
+_LARGEST_FEATURE = 1e100  # its square must be finite
 
 
 class RidgeAgent(Agent):
@@ -46,8 +49,14 @@ class RidgeAgent(Agent):
         """The coming round's context, which is kept for ``update``."""
         if not isinstance(obs, Mapping) or "context" not in obs:
             raise ValueError(f"{self.name} needs obs['context'] to choose an arm")
-        self._context = check_rows("obs['context']", obs["context"], self.n_features, self.n_trials)
+        self._context = self._checked(obs, "context")
         return self._context
+
+    def _checked(self, obs: Observation, key: str) -> np.ndarray:
+        x = check_rows(f"obs[{key!r}]", obs[key], self.n_features, self.n_trials)
+        if (size := abs(x).max()) > _LARGEST_FEATURE:
+            raise ValueError(f"obs[{key!r}] holds {size:g}, which is too large; rescale it")
+        return x
 
     def _predictions(self, x: np.ndarray) -> np.ndarray:
         return np.einsum("nkd,nd->nk", self._coefficients, x)
@@ -60,8 +69,7 @@ class RidgeAgent(Agent):
         self, actions: np.ndarray, mask: np.ndarray, rewards: np.ndarray, obs: Observation
     ) -> None:
         if "played_context" in obs:
-            name, played = "obs['played_context']", obs["played_context"]
-            self._train(check_rows(name, played, self.n_features, self.n_trials), mask, rewards)
+            self._train(self._checked(obs, "played_context"), mask, rewards)
         elif self._context is not None:
             self._train(self._context, mask, rewards)
             self._context = None
@@ -70,6 +78,12 @@ class RidgeAgent(Agent):
                 f"{self.name} does not know the context that this action was chosen for; call "
                 "select(obs) before each update, or give it as obs['played_context']"
             )
+
+    def _log_obstacle(self, log: Log) -> str | None:
+        if log.has_contexts:
+            return None
+        columns = f"context_0 to context_{self.n_features - 1}"
+        return f"it needs each round's context, in the columns {columns}"
 
     def _train(self, contexts: np.ndarray, mask: np.ndarray, rewards: np.ndarray) -> None:
         """One step of recursive least squares for each observed arm, in Potter's form."""

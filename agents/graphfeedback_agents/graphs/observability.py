@@ -34,7 +34,7 @@ def loopless_cover(adjacency: sparse.csr_array) -> np.ndarray:
     """1 for the arms of a greedy set that reveals every arm without a loop."""
     into_loopless = sparse.csr_array(adjacency.multiply(~adjacency.diagonal()))
     into_loopless.eliminate_zeros()
-    return greedy_set(into_loopless) * (np.diff(into_loopless.indptr) > 0)
+    return greedy_set(into_loopless)
 
 
 def with_missing_loops(suits: Set[str], traits: Mapping[str, str]) -> Set[str]:
