@@ -7,7 +7,8 @@ import numpy as np
 
 from gym_graphfeedback.experiments import Results, compare
 
-AGENTS = ["ts-n", "exp3-set", "exp3-g", "exp3-ix", "exp3-dom", "elp", "expban"]
+POOLED = "expban,form=pooled"
+AGENTS = ["ts-n", "exp3-set", "exp3-g", "exp3-ix", "exp3-dom", "elp", "expban", POOLED]
 N_ARMS = 5
 MAS = 2  # of the bow-tie, where it is also the independence and the clique cover number
 
@@ -32,6 +33,7 @@ def regret_bounds(horizon: int) -> dict[str, float]:
         "exp3-ix": 4 * math.sqrt((N_ARMS + MAS * horizon) * log_k),
         "exp3-dom": sum(2 * math.sqrt(budget * log_k) + 2 for budget in budgets),
         "elp": 2 * math.sqrt(3 * MAS * horizon * log_k),
+        POOLED: math.sqrt(2 * MAS * horizon * log_k),
     }
 
 
