@@ -16,7 +16,7 @@ MAX_REVEALED_ARMS = 2048
 REVEALS = ("never", "after", "before")
 
 _TRAITS = {
-    "partial": "a play does not reveal every arm",
+    "partial": "some arms do not reveal all others",
     "uneven": "some side observations are likelier than others",
     "directed": "some arms reveal others that do not reveal them",
     "changing-graph": "the graph changes",

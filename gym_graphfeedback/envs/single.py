@@ -215,7 +215,7 @@ class PricingEnv(GraphFeedbackBanditEnv):
         n_arms: Without ``prices``, use 1/K, 2/K, …, 1. The default is K = 10.
         values: A frozen scipy distribution, or a sample to draw from. The default is uniform on
             [0, 1].
-        horizon, render_mode: As for ``GraphFeedbackBanditEnv``.
+        horizon, means_in_info, render_mode: As for ``GraphFeedbackBanditEnv``.
 
     Id: ``GraphFeedbackBandit-Pricing-v0``.
     """
