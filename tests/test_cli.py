@@ -5,10 +5,12 @@ from pathlib import Path
 import gymnasium as gym
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from graphfeedback_agents import AGENTS
 from gym_graphfeedback import experiments
 from gym_graphfeedback.cli import _parser, main
+from gym_graphfeedback.experiments.report import outputs, page
 
 FORMAT_1 = Path(__file__).parent / "experiments/format-1"
 MODULE = """
@@ -28,6 +30,9 @@ def two_arms(gap, horizon):
 
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
+    """Stock figures take most of a small run's time, so here they are left blank."""
+    for module in (outputs, page):
+        monkeypatch.setattr(module, "image", lambda *_: b"")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path.copy())
 
@@ -70,14 +75,14 @@ def test_reproduce_prints_a_table_and_fills_a_folder(run, tmp_path):
 
 def test_a_users_module_graph_and_means(run, tmp_path):
     (tmp_path / "cli_agents.py").write_text(MODULE)
-    (tmp_path / "friends.csv").write_text("From,To\nZoë,Bo\nBo,Cy\n", encoding="cp1252")
+    (tmp_path / "friends.csv").write_text("Day,A,B\n1,Zoë,Bo\n2,Bo,Cy\n", encoding="cp1252")
     (tmp_path / "means.csv").write_text("Cy,0.1\nBo,0.75\nZoë,0.25\n", encoding="cp1252")
     code, out, err = run(
-        "compare --graph friends.csv --means means.csv --encoding cp1252 "
+        "compare --graph friends.csv --columns A 2 --means means.csv --encoding cp1252 "
         "--horizon 8 --trials 2 --agents cli_agents:First cli_agents:Broken --out out"
     )
     assert code == 1
-    assert "3 arms, 2 edges, undirected" in err
+    assert "3 arms, 2 edges, undirected" in err and "columns 1 ('A') and 2 ('B')" in err
     assert "cli_agents.py" in err and "ValueError: my mistake" in err
     assert "4.00 ± 0.00" in out
     assert pd.read_csv(tmp_path / "out/summary.csv")["agent"].tolist() == ["cli_agents:First"]
@@ -140,6 +145,13 @@ def test_commands_still_find_the_folders_of_earlier_releases(called, command, fo
             {"agents": ["ts-n", "ucb-n"], "seed": 1},
         ),
         ("--edge-prob weight --means -1 -2e0", {"edge_prob": "weight", "means": [-1.0, -2.0]}),
+        ("--env x --label 4 --data a.csv", {"label": 4, "data": "a.csv"}),
+        ("--env x --label kind --prices 0.5,1", {"label": "kind", "prices": [0.5, 1.0]}),
+        ("--self-loops None --n-switches 1e1", {"self_loops": "none", "n_switches": 10}),
+        (
+            "--sweep horizon 5,10 --sweep edge_prob 0,1",
+            {"sweep": {"horizon": [5, 10], "edge_prob": [(0, 1)]}},
+        ),
         ("--means [[0,1],[1,0]]", {"means": [[0, 1], [1, 0]]}),
         ("--set Mode=fast a=(1,2) --set my-b=true", {"Mode": "fast", "a": (1, 2), "my_b": True}),
         (
@@ -178,6 +190,9 @@ def test_every_argument_of_every_env_has_an_option(command):
         ("reproduce --trials 1e999999999", "--trials: must be a whole number"),
         ("comapre", "did you mean 'compare'"),
         ("Graph star --horizn 5", "did you mean '--horizon'"),
+        ("compare --reveal after", "no option --reveal; see"),
+        ("compare --graph gnp p=0.1", "'p=0.1'; see `graphfeedback compare --help`"),
+        ("compare --noise-bound 2", "needs --env GraphFeedbackBandit-Noisy-v0"),
         ("compare -trials 5", "did you mean '--trials'"),
         ("train --algo ppoo", "did you mean 'ppo'"),
         ("graph star --horizon 5 --horizon 6", "--horizon: given twice"),
@@ -211,6 +226,16 @@ def test_a_lost_cluster_gives_one_line_and_exit_code_1(run, monkeypatch):
 
     monkeypatch.setattr(experiments, "compare", lose)
     assert run("compare") == (1, "", "error: the scheduler is gone\n")
+
+
+def test_a_fonts_missing_characters_give_one_warning(run, monkeypatch):
+    def draw(**arguments):
+        Figure().text(0, 0, "\U000f0001\U000f0002").figure.draw_without_rendering()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(experiments, "compare", draw)
+    err = run("compare")[2]
+    assert err.count("warning") == 1 and "font.family" in err
 
 
 def test_plot_draws_the_choice_and_replaces_only_its_own_files(run, tmp_path):
@@ -256,7 +281,7 @@ def test_a_folders_own_file_repeats_it_elsewhere(run, tmp_path):
     (tmp_path / "a.toml").write_text('agents = ["ts-n"]\ntrials = 2\nhorizon = 5\nout = "first"\n')
     assert run("run a.toml")[0] == 0
     before = {file: file.read_bytes() for file in (tmp_path / "first").rglob("*.*")}
-    assert run("run first/experiment.toml --overwrite")[0] == 0
+    assert run("run first --overwrite")[0] == 0
     assert {file: file.read_bytes() for file in (tmp_path / "first").rglob("*.*")} == before
-    (again,) = tmp_path.glob("results/run-*/curves.csv")
+    (again,) = tmp_path.glob("results/experiment-*/curves.csv")
     assert again.read_bytes() == before[tmp_path / "first/curves.csv"]

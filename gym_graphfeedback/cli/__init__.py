@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache, partial
 from importlib.metadata import version
 
 from gym_graphfeedback.cli import agents, compare, graph, plot, reproduce, run, train
@@ -65,13 +66,23 @@ def _plain_messages() -> Iterator[None]:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every console has √ and β
     log, handler = logging.getLogger("gym_graphfeedback"), logging.StreamHandler()
-    level = log.level
+    level, warn_once = log.level, cache(partial(log.warning, "warning: %s"))
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: log.warning("warning: %s", message)
+            warnings.showwarning = lambda message, *_, **__: warn_once(_reworded(str(message)))
             yield
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+def _reworded(warning: str) -> str:
+    """matplotlib warns of each character on its own."""
+    if warning.startswith("Glyph ") and "missing from" in warning:
+        return (
+            "the figures' font lacks some characters of the labels; "
+            "name one that has them as font.family in a matplotlibrc file"
+        )
+    return warning

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from gym_graphfeedback.cli.options import add_env_options, env_settings, setting_name, setting_value
+from gym_graphfeedback.cli.options import add_env_options, env_settings, setting_name, swept_values
 from gym_graphfeedback.cli.running import (
     add_run_options,
     default_folder,
@@ -41,5 +41,5 @@ def sweep(args: argparse.Namespace) -> dict[str, list[Any]]:
             raise ValueError("--sweep takes a name and its values, as in --sweep n_arms 5 10 20")
         if (name := setting_name(typed)) in grid:
             raise ValueError(f"--sweep {name} is given twice; list all its values after one")
-        grid[name] = [setting_value(name, word) for word in words]
+        grid[name] = swept_values(name, words)
     return grid

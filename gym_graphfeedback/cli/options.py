@@ -5,7 +5,7 @@ import inspect
 import re
 import types
 import typing
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import cache
 from typing import Any, Literal
 
@@ -15,6 +15,11 @@ from gymnasium.envs.registration import load_env_creator
 from gym_graphfeedback.cli.parser import integer
 from gym_graphfeedback.envs.common import DEFAULT_ENV
 from gym_graphfeedback.files import FORMATS
+
+
+def _column(word: str) -> str | int:
+    return int(word) if word.isdecimal() else word
+
 
 # Options that are worded for the shell. All others follow from the env's signature and docstring.
 # The order decides the names of default folders, so it must stay.
@@ -42,9 +47,9 @@ _WORDED: dict[str, dict[str, Any]] = {
     "rewards": {"metavar": "NAME|FILE", "help": "bernoulli, beta, gaussian or a table"},
     "reward_std": {"type": float, "metavar": "S", "help": "deviation of Gaussian rewards"},
     "reward_concentration": {"type": float, "metavar": "C", "help": "a + b of Beta rewards"},
-    "prices": {"type": float, "nargs": "+", "metavar": "P", "help": "for the pricing env"},
+    "prices": {"nargs": "+", "metavar": "P", "help": "the prices on offer"},
     "columns": {
-        "type": lambda word: int(word) if word.isdecimal() else word,
+        "type": _column,
         "nargs": 2,
         "metavar": ("A", "B"),
         "help": "the two ends in a table of edges, by header or by position from 0",
@@ -61,7 +66,8 @@ def add_file_options(parser: Any) -> None:
 def add_env_options(
     parser: argparse.ArgumentParser, without: Collection[str] = ("reveal", "means_in_info")
 ) -> None:
-    add = parser.add_argument_group("environment").add_argument
+    groups = {DEFAULT_ENV: parser.add_argument_group("environment")}
+    add = groups[DEFAULT_ENV].add_argument
     add(
         "--env",
         default=DEFAULT_ENV,
@@ -70,7 +76,9 @@ def add_env_options(
     )
     for name, option in _env_options().items():
         if name not in without:
-            add(flag(name), **option)
+            if (env := _home(name)) not in groups:
+                groups[env] = parser.add_argument_group(f"with --env {env}")
+            groups[env].add_argument(flag(name), **option)
     add(
         "--set",
         action="extend",
@@ -85,7 +93,9 @@ def env_settings(args: argparse.Namespace) -> dict[str, Any]:
     settings = {}
     for name, option in _env_options().items():
         if (value := getattr(args, name, None)) is not None:
-            is_words = option.get("nargs") == "+" and "type" not in option
+            if args.env == DEFAULT_ENV != _home(name):
+                raise ValueError(f"{flag(name)} needs --env {_home(name)}")
+            is_words = option.get("nargs") == "+"
             settings[name] = _numbers_or_file(name, value) if is_words else value
     for item in args.set or ():
         typed, equals, word = item.partition("=")
@@ -122,6 +132,13 @@ def setting_value(name: str, word: str) -> Any:
     return value
 
 
+def swept_values(name: str, words: list[str]) -> list[Any]:
+    """Where a setting is one number, ``5,10`` can only be two of them."""
+    if _env_options().get(name, {}).get("type") in (int, float):
+        words = [part for word in words for part in word.split(",") if part]
+    return [setting_value(name, word) for word in words]
+
+
 def _numbers_or_file(name: str, words: list[str]) -> Any:
     try:
         numbers = [float(part) for word in words for part in word.split(",") if part]
@@ -129,29 +146,40 @@ def _numbers_or_file(name: str, words: list[str]) -> Any:
         if len(words) > 1:
             raise ValueError(f"{flag(name)} takes numbers or one file; got {words}") from None
         return setting_value(name, words[0])
-    return numbers[0] if len(numbers) == 1 and name != "means" else numbers
+    return numbers[0] if len(numbers) == 1 and name not in ("means", "prices") else numbers
 
 
 @cache
 def _env_options() -> dict[str, dict[str, Any]]:
     """The keywords of ``add_argument`` for each argument of our envs."""
     options = dict(_WORDED)
-    for env in _our_envs():
+    for env in _our_envs().values():
         for name, argument in env.arguments().items():
             if name not in options:
                 options[name] = _reading(argument.annotation) | {"help": _documented(env, name)}
     return options
 
 
-def _our_envs() -> Iterable[Any]:
-    points = dict.fromkeys(str(spec.entry_point) for spec in gym.registry.values())
-    return [load_env_creator(point) for point in points if point.startswith("gym_graphfeedback.")]
+@cache
+def _our_envs() -> dict[str, Any]:
+    """The class of each id."""
+    points = {id: str(spec.entry_point) for id, spec in gym.registry.items()}
+    return {
+        id: load_env_creator(p) for id, p in points.items() if p.startswith("gym_graphfeedback.")
+    }
+
+
+def _home(name: str) -> str:
+    """The first id that takes this argument."""
+    return next(id for id, env in _our_envs().items() if name in env.arguments())
 
 
 def _reading(annotation: Any) -> dict[str, Any]:
     """How to read an argument of this type. A type that the shell lacks takes numbers or a file."""
     is_union = typing.get_origin(annotation) in (typing.Union, types.UnionType)
     kinds = set(typing.get_args(annotation) if is_union else [annotation]) - {type(None)}
+    if kinds == {str, int}:
+        return {"type": _column, "metavar": "NAME|N"}
     kind = kinds.pop() if len(kinds) == 1 else Any
     if kind is bool:
         return {"action": argparse.BooleanOptionalAction}
@@ -167,4 +195,5 @@ def _documented(env: type, name: str) -> str:
     entry = re.search(
         rf"^    (?:\w+, )*{name}(?:, \w+)*: (.*(?:\n        .*)*)", inspect.getdoc(env) or "", re.M
     )
-    return re.sub('[`"]', "", entry[1]).replace("%", "%%") if entry else ""
+    text = re.sub('[`"]', "", entry[1]).replace("%", "%%").removesuffix(".") if entry else ""
+    return text[:1].lower() + text[1:]

@@ -37,7 +37,11 @@ class Parser(argparse.ArgumentParser):
                     words[0] = self._command(words[0], list(action.choices))
             elif action.choices and action.type is None:
                 action.type = partial(_choice, list(action.choices))
-        return super().parse_known_args([*map(self._option, words[:end]), *words[end:]], namespace)
+        words[:end] = map(self._option, words[:end])
+        namespace, strays = super().parse_known_args(words, namespace)
+        if strays:  # here, so that the message points to the command's own help
+            self.error(f"no option takes {' '.join(strays)!r}")
+        return namespace, strays
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"error: {message}; see `{self.prog} --help`\n")
@@ -54,7 +58,9 @@ class Parser(argparse.ArgumentParser):
             return word
         options = [option for action in self._actions for option in action.option_strings]
         if (option := spelt(typed, options)) not in options:
-            self.error(f"there is no option {typed}{did_you_mean(typed, options)}")
+            # Without the dashes, which would make any two short options look alike.
+            hint = did_you_mean(typed.lstrip("-"), [o[2:] for o in options if o.startswith("--")])
+            self.error(f"there is no option {typed}" + hint.replace("'", "'--", 1))
         return option + equals + value
 
 

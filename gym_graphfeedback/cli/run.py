@@ -15,7 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE.toml",
-        help="the arguments of compare; the options below replace the file's values",
+        help="the arguments of compare, or a results folder to repeat; the options below replace "
+        "the file's values",
     )
     compare_command.add_arguments(parser)
     parser.set_defaults(env=None)
@@ -24,8 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from gym_graphfeedback.experiments import compare
     from gym_graphfeedback.experiments.plan.experiment_file import opened
+    from gym_graphfeedback.experiments.run.folder import EXPERIMENT_FILE
 
     here, file = Path.cwd(), args.file.expanduser().resolve()
+    file = file / EXPERIMENT_FILE if file.is_dir() else file
     problem, sweep = given(args, "env") | env_settings(args), compare_command.sweep(args)
     options = problem | run_options(args)
     if file.parent != here:
@@ -34,10 +37,10 @@ def run(args: argparse.Namespace) -> int:
         if args.out:
             out = here / Path(args.out).expanduser()
         elif "out" in written:
-            out = Path(written["out"]).expanduser().absolute()
+            out = Path(written["out"]).expanduser().resolve()
         else:
             source = {"file": str(file), "text": file.read_bytes(), "sweep": sweep}
-            out = here / default_folder("run", source | problem, args)
+            out = here / default_folder(file.stem, source | problem, args)
         return run_and_print(compare, out, _overridden(written, options, sweep))
 
 
