@@ -1,6 +1,7 @@
 """Pictures of graphs. Points are complex numbers, and layouts fit the unit square about 0."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from gym_graphfeedback.graphs.graph import FeedbackGraph
+from gym_graphfeedback.graphs.loops import loops_of, loops_remark, with_self_loops
 from gym_graphfeedback.graphs.sources import as_graph
 
 __all__ = ["graph_figure"]
@@ -27,6 +29,7 @@ PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _ARROWS: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "xy"}
 _ARROWS |= {"headwidth": 5, "headlength": 7, "headaxislength": 6}
+_SHADES = 8
 _PIVOTS = 150
 _LAYOUT_STEPS = 60
 
@@ -34,9 +37,11 @@ _LAYOUT_STEPS = 60
 def graph_figure(graph: Any) -> Figure:
     """Draw a graph, in any form that the environment takes, the same way each time.
 
-    The title says if only a part is shown.
+    Self-loops are drawn only if some are missing. The title says if only a part is shown.
     """
-    return Picture(as_graph(graph)).figure()
+    if not isinstance(graph, FeedbackGraph):
+        graph = with_self_loops(as_graph(graph), graph, None)
+    return Picture(replace(graph, weights=None)).figure()
 
 
 class Picture:
@@ -52,8 +57,11 @@ class Picture:
 
     def shows(self, graph: FeedbackGraph) -> bool:
         own = self.graph
-        alike = (own.directed, list(own.labels)) == (graph.directed, list(graph.labels))
-        return alike and (own.adjacency != graph.adjacency).nnz == 0
+        return (
+            (own.directed, list(own.labels)) == (graph.directed, list(graph.labels))
+            and np.array_equal(loops_of(own), loops_of(graph))
+            and (_strengths(own) != _strengths(graph)).nnz == 0
+        )
 
     def figure(self) -> Figure:
         figure, part = Figure(figsize=(7, 7.4), dpi=130, facecolor="white"), self.part
@@ -63,7 +71,9 @@ class Picture:
         sketch.nodes(SKY if sketch.labelled else BLUE)
         sketch.labels(part)
 
-        title = str(self.graph)
+        title = f"{self.graph}{loops_remark(self.graph)}"
+        if part.weights is not None:
+            title += "\ndarker links have more weight"
         if part is not self.graph:
             title += f"\nshowing only {part.n_arms:,} arms around the one that reveals most"
         if n_links(part) > MAX_DRAWN_LINKS:
@@ -76,8 +86,8 @@ def n_links(graph: FeedbackGraph) -> int:
     return graph.n_arcs if graph.directed else graph.n_arcs // 2
 
 
-def subgraph(graph: FeedbackGraph, arms: np.ndarray) -> FeedbackGraph:
-    return graph.subgraph(arms)
+def _strengths(graph: FeedbackGraph) -> sparse.csr_array:
+    return graph.adjacency if graph.weights is None else graph.adjacency * graph.weights
 
 
 def nearest_arms(graph: FeedbackGraph, centre: int, count: int) -> np.ndarray:
@@ -172,22 +182,40 @@ def short_label(label: Hashable) -> str:
 
 
 class Sketch:
-    """Draws arms and links at given points, in sizes that suit their number."""
+    """Draws arms and links at given points, in sizes that suit their number or in ``radii``."""
 
-    def __init__(self, axes: Axes, points: np.ndarray, margin: float = 0):
+    def __init__(
+        self, axes: Axes, points: np.ndarray, radii: np.ndarray | None = None, margin: float = 0
+    ):
         self.axes, self.points = axes, points
         self.labelled = len(points) <= MAX_LABELLED_ARMS
         self.radius = min(0.13, (0.3 if self.labelled else 0.25) / len(points) ** 0.5)
+        self.radii = np.full(len(points), self.radius) if radii is None else radii
         edge = max(1.1 + 1.5 * self.radius, 1 + margin)
         axes.set(xlim=(-edge, edge), ylim=(-edge, edge), aspect="equal")
         axes.set_axis_off()
         self.unit = axes.bbox.height / axes.figure.dpi * 72 / (2 * edge)  # in printer's points
 
     def graph(self, graph: FeedbackGraph, strength: float = 1, most: int | None = None) -> None:
+        """Its links, faded by their weights if it has any, and its loops if some are missing."""
         links = graph.adjacency if graph.directed else sparse.triu(graph.adjacency, format="csr")
         tails, heads = _sampled(links, most or MAX_DRAWN_LINKS).nonzero()
         alpha = strength * np.clip(15 / max(len(tails), 1) ** 0.5, 0.08, 0.9)
-        self.links(tails, heads, graph.directed, 0.1 * self.radius + 0.001, GREY, alpha)
+        width, shades = 0.1 * self.radius + 0.001, np.ones(len(tails))
+        if graph.weights is not None and len(tails):
+            weights = graph.weights[tails, heads]
+            shades = np.ceil(_SHADES * weights / weights.max()) / _SHADES
+        for shade in np.unique(shades):
+            own = shades == shade
+            self.links(tails[own], heads[own], graph.directed, width, GREY, alpha * shade)
+        if not (loops := loops_of(graph)).all():
+            self._loops(np.flatnonzero(loops), width)
+
+    def _loops(self, arms: np.ndarray, width: float) -> None:
+        """Rings that peep out from behind the arms, on the side away from the centre."""
+        outwards = _direction(self.points[arms] + 0.01j)
+        centres = self.points[arms] + outwards * (self.radii[arms] + 0.3 * self.radius)
+        self._discs(centres, 0.6 * self.radius, "none", GREY, width, zorder=1)
 
     def links(
         self,
@@ -203,7 +231,7 @@ class Sketch:
         start, stop = self.points[tails], self.points[heads]
         if arrows:
             span = stop - start
-            span -= _direction(span) * np.minimum(1.1 * self.radius, np.abs(span) / 2)
+            span -= _direction(span) * np.minimum(1.1 * self.radii[heads], np.abs(span) / 2)
             self.axes.quiver(
                 *(start.real, start.imag, span.real, span.imag),
                 **_ARROWS,
@@ -221,16 +249,21 @@ class Sketch:
 
     def nodes(self, color: Any, arms: Any = slice(None), radius: Any = None) -> None:
         """``color`` and ``radius`` are one for all the arms, or one for each."""
-        size = 2 * (self.radius if radius is None else radius)
+        radius = self.radii[arms] if radius is None else radius
+        self._discs(self.points[arms], radius, color, INK, 0.05 * radius, zorder=2)
+
+    def _discs(
+        self, centres: np.ndarray, radius: Any, face: Any, edge: str, width: Any, zorder: int
+    ) -> None:
         discs = EllipseCollection(
-            *(size, size, 0),
+            *(2 * radius, 2 * radius, 0),
             units="xy",
-            offsets=_xy(self.points[arms]),
+            offsets=_xy(centres),
             offset_transform=self.axes.transData,
-            facecolors=color,
-            edgecolors=INK,
-            linewidths=0.025 * size * self.unit,
-            zorder=2,
+            facecolors=face,
+            edgecolors=edge,
+            linewidths=width * self.unit,
+            zorder=zorder,
         )
         self.axes.add_collection(discs, autolim=False)
 
@@ -241,11 +274,16 @@ class Sketch:
         texts = [short_label(label) for label in graph.labels]
         inside = max(map(len, texts)) <= 3
         size = self.radius * self.unit
-        for point, text in zip(self.points, texts, strict=True):
+        for point, radius, text in zip(self.points, self.radii, texts, strict=True):
             if inside:
                 self.text(point, text, size=0.95 * size, va="center_baseline")
             else:
-                self.text(point - 1.15j * self.radius, text, size=min(0.8 * size, 11), va="top")
+                self.text(
+                    point - 1j * (radius + 0.15 * self.radius),
+                    text,
+                    size=min(0.8 * size, 11),
+                    va="top",
+                )
 
     def text(self, point: complex, text: str, **style: Any) -> None:
         self.axes.text(point.real, point.imag, text, ha="center", color=INK, **PLAIN_TEXT, **style)

@@ -95,6 +95,13 @@ def test_a_crowd_is_ranked_into_panels_whose_labels_are_all_legible(made_up):
     assert all(box.count_overlaps(boxes) == 1 and box.x1 <= figure.bbox.x1 for box in boxes)
 
 
+def test_each_scenario_of_a_crowd_has_a_row_with_the_panels_that_it_needs(made_up):
+    agents = {f"{i}": lambda p, i=i: i + 1.0 if p or i < 3 else None for i in range(9)}
+    figure = made_up(agents, {"p": [0, 1]}).plot()
+    assert titles(figure) == ["p=0: 1–3 of 3", "p=1: 1–5 of 9", "p=1: 6–9 of 9"]
+    assert [axes.get_subplotspec().rowspan.start for axes in figure.axes] == [0, 1, 1]
+
+
 def test_of_very_many_scenarios_a_figure_says_what_it_leaves_out(made_up):
     figure = made_up({"a": 1}, scenarios=[str(i) for i in range(26)]).plot()
     assert len(figure.axes) == 12 and "first 12 of 26" in " ".join(figure.get_supxlabel().split())
@@ -107,6 +114,18 @@ def test_a_grids_curves_lie_in_its_rows_on_one_scale(made_up):
     assert len({axes.get_ylim() for axes in figure.axes}) == 1
     chosen = results.plot(scenarios="n_arms=2")
     assert titles(chosen) == ["n_arms=2, edge_prob=0.5", "n_arms=2, edge_prob=1"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "names"),
+    [
+        ("n_arms=2,edge_prob=1", ["n_arms=2, edge_prob=1"]),
+        (["n-arms=2,", "edge_prob=1"], ["n_arms=2, edge_prob=1"]),
+        ("n_arms=3,n_arms=4,edge_prob=1", ["n_arms=3, edge_prob=1", "n_arms=4, edge_prob=1"]),
+    ],
+)
+def test_values_of_two_settings_narrow_each_other(made_up, typed, names):
+    assert titles(made_up(SWEPT, GRID).plot("all", typed)) == names
 
 
 def test_a_grid_as_panels(made_up):

@@ -13,9 +13,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.collections import EllipseCollection
 
 import gym_graphfeedback  # noqa: F401
 from gym_graphfeedback.experiments import load_results
+from gym_graphfeedback.experiments.report import page
 from gym_graphfeedback.experiments.report.csv_files import csv_bytes, read_csv
 from gym_graphfeedback.experiments.report.figures.plays import plays_by_arm, plays_on_graph
 from gym_graphfeedback.experiments.report.outputs import output_files
@@ -49,7 +51,7 @@ def written(made_up, tmp_path_factory):
     ]
     results.record["left_out"].append({"scenario": name, "agent": "hedge", "reason": "too blind"})
     problem = gym.make("GraphFeedbackBandit-v0", graph=nx.Graph([("$^$\0", "\r")]), horizon=4)
-    scenario = SimpleNamespace(name=name, problem=problem.unwrapped.problem)
+    scenario = SimpleNamespace(name=name, problem=problem.unwrapped.problem, steady=True)
     folder = tmp_path_factory.mktemp("results")
     for file, contents in output_files(results, [scenario]).items():
         (folder / file).write_bytes(contents)
@@ -83,10 +85,12 @@ def test_tables_keep_one_line_per_agent(written):
 
 def test_the_page_shows_names_as_text_with_caveats_and_plays(written):
     html = (written[1] / "report.html").read_bytes().decode()
-    page = Page(html)
-    assert not {"script", "i"} & set(page.tags) and not re.search("[\r\x1b\u202e]", html)
-    assert {r"mine\r=1+1", AGENTS[2], "NA, 007", ": <i>", "hedge", ": too blind"} <= set(page.texts)
-    assert page.tags.count("img") == 4  # sweep, regret, plays and graph
+    parsed = Page(html)
+    assert not {"script", "i"} & set(parsed.tags) and not re.search("[\r\x1b\u202e]", html)
+    assert {r"mine\r=1+1", AGENTS[2], "NA, 007", ": <i>", "hedge", ": too blind"} <= set(
+        parsed.texts
+    )
+    assert parsed.tags.count("img") == 4  # sweep, regret, plays and graph
 
 
 @settings(max_examples=40, derandomize=True, deadline=None, database=None)
@@ -137,6 +141,47 @@ def test_an_arms_area_is_its_share_of_the_plays_also_in_a_part_of_the_graph(made
     assert np.allclose(discs.get_offsets() @ [1, 1j], picture.points[[2, 0, 1]])
     assert np.allclose(discs.get_widths() / discs.get_widths()[-1], [4, 2, 1])
     assert "most: 2 (64.0%), 0 (16.0%)" in [text.get_text() for text in axes.texts]
+
+
+@pytest.mark.parametrize(
+    ("world", "links", "caption"),
+    [
+        ({"graph": "path", "edge_prob": 0}, 2, "only (all the links that a round can have)"),
+        ({"graph": "gnp,p=1"}, None, "only (the first round of the first trial)"),
+    ],
+)
+def test_plays_lie_only_on_a_graph_that_all_trials_share(
+    made_up, monkeypatch, world, links, caption
+):
+    drawn = []
+    monkeypatch.setattr(page, "image", lambda *_: b"")
+    monkeypatch.setattr(page, "plays_on_graph", lambda picture, *_: drawn.append(picture.graph))
+    problem = gym.make("GraphFeedbackBandit-v0", n_arms=3, **world).unwrapped.problem
+    results = made_up({"a": 1}, plays=[0.5, 0.5, 0])
+    texts = Page(
+        page.page(results, {}, [SimpleNamespace(name="only", problem=problem, steady=True)])
+    ).texts
+    assert [drawing.n_links(graph) for graph in drawn] == ([links] if links else [])
+    assert caption in texts and problem.description in texts
+
+
+@pytest.mark.parametrize(
+    ("graph", "rings"), [("revealing-action", 1), ("loopless-clique", 0), (np.diag([1, 0]), 0)]
+)
+def test_self_loops_are_drawn_as_the_env_would_have_them(graph, rings):
+    shapes = drawing.graph_figure(graph).axes[0].collections
+    *loops, _ = (shape for shape in shapes if isinstance(shape, EllipseCollection))
+    assert sum(len(shape.get_offsets()) for shape in loops) == rings
+
+
+def test_weights_fade_links_and_tell_graphs_apart():
+    weights = np.array([[0, 0.8, 0], [0.8, 0, 0.2], [0, 0.2, 0]])
+    picture = drawing.Picture(as_graph(weights))
+    faint, full, _ = picture.figure().axes[0].collections
+    assert faint.get_alpha() == pytest.approx(full.get_alpha() / 4)
+    assert np.allclose(faint.get_paths()[0].vertices[:2] @ [1, 1j], picture.points[1:])
+    assert picture.shows(as_graph(weights)) and not picture.shows(as_graph(weights / 2))
+    assert not drawing.Picture(as_graph("loopless-clique")).shows(as_graph("complete"))
 
 
 def test_without_a_graph_plays_are_shown_by_arm(made_up):

@@ -11,6 +11,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
+from gym_graphfeedback.envs import Problem
 from gym_graphfeedback.experiments.plan.scenario import Scenario
 from gym_graphfeedback.experiments.report import tables
 from gym_graphfeedback.experiments.report.figures.panels import image
@@ -21,6 +22,7 @@ from gym_graphfeedback.experiments.report.figures.plays import (
 )
 from gym_graphfeedback.experiments.report.results import Results
 from gym_graphfeedback.experiments.report.text import printable
+from gym_graphfeedback.graphs import FeedbackGraph
 from gym_graphfeedback.graphs.drawing import Picture, n_links
 
 _MOST_SCENARIOS, _MOST_AGENTS = 4, 8  # whose plays are drawn
@@ -38,6 +40,7 @@ def page(results: Results, figures: Mapping[str, bytes], scenarios: Sequence[Sce
         graphs[picture].append(name)
     return _template().render(
         record=record,
+        paired=all(scenario.steady for scenario in scenarios),
         figures=figures,
         regrets=tables.regret_table(summary),
         measures=tables.measure_table(summary),
@@ -50,7 +53,8 @@ def page(results: Results, figures: Mapping[str, bytes], scenarios: Sequence[Sce
         ],
         uncounted=results.arms()["plays"].isna().any(),
         graphs=[(names, image(p.figure(), "png", _DPI)) for p, names in graphs.items()],
-        changing={s.name for s in shown if s.problem.fixed_graph is None},
+        problems={scenario.name: scenario.problem for scenario in scenarios},
+        settings={scenario["name"]: _settings(scenario) for scenario in record["scenarios"]},
     )
 
 
@@ -60,20 +64,24 @@ def _spread(items: Sequence[Any], most: int) -> list[Any]:
 
 
 def _pictures(scenarios: Iterable[Scenario], env_seed: int) -> dict[str, Picture]:
-    """The first graph of each scenario that has one. Equal graphs are laid out once."""
+    """Each scenario's graph, or else its first, if any. Equal graphs are laid out once."""
     pictures: dict[str, Picture] = {}
     for scenario in scenarios:
-        if graph := scenario.problem.graph_at(env_seed, 0):
+        if graph := _own_graph(scenario.problem) or scenario.problem.graph_at(env_seed, 0):
             equal = (picture for picture in pictures.values() if picture.shows(graph))
             pictures[scenario.name] = next(equal, None) or Picture(graph)
     return pictures
+
+
+def _own_graph(problem: Problem) -> FeedbackGraph | None:
+    return problem.base_graph or problem.fixed_graph
 
 
 def _plays(
     results: Results, scenario: Scenario, counts: pd.DataFrame, picture: Picture | None
 ) -> dict[str, Any]:
     agents, problem = list(counts["agent"].unique()), scenario.problem
-    if picture is None:
+    if picture is None or _own_graph(problem) is None:  # one draw says nothing about the others
         figure = plays_by_arm(problem.labels, counts, problem.horizon)
         return {"scenario": scenario.name, "image": image(figure, "png", _DPI)}
     ranked = sorted(agents, key=lambda agent: results.final_regrets[scenario.name, agent].mean())
@@ -86,6 +94,12 @@ def _plays(
         "sampled": n_links(picture.part) > MOST_LINKS,
         "agents": (len(shown), len(agents)),
     }
+
+
+def _settings(scenario: Mapping[str, Any]) -> dict[str, Any]:
+    """Those given and the env's defaults, but for the digests that stand for large ones."""
+    world = {k: v for k, v in scenario["world"].items() if not str(v).startswith("digest:")}
+    return {k: v for k, v in (world | scenario["settings"]).items() if v is not None}
 
 
 def _by_reason(items: Iterable[Mapping[str, str]]) -> list[dict[str, Any]]:

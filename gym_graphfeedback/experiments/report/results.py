@@ -95,7 +95,8 @@ class Results:
 
         Args:
             agents: Labels to draw, in this order. The default is all.
-            scenarios: Names to draw. In a grid, ``"n_arms=5"`` names all with that value.
+            scenarios: Names to draw. In a grid, ``"n_arms=5"`` names all with that value, and a
+                value of another setting narrows them.
             log_x: A logarithmic axis for the rounds.
             log_y: The same for regret. By default the scale keeps the best agents apart.
             ax: Draw on this ``Axes``, or on one for each scenario, with an ordinary legend.

@@ -28,35 +28,50 @@ def grid_points(record: Mapping[str, Any]) -> Points:
 def chosen_rows(
     table: pd.DataFrame, agents: Names, scenarios: Names, points: Points
 ) -> pd.DataFrame:
-    """The rows of these agents and scenarios, in the order asked for.
-
-    Among ``scenarios``, ``"setting=value"`` stands for every scenario of a grid with that value.
-    """
-    slices: dict[str, list[str]] = {}
-    for scenario, point in points.items():
-        for setting, value in point.items():
-            slices.setdefault(f"{setting}={value}", []).append(scenario)
-    for column, names, groups in [("agent", agents, {}), ("scenario", scenarios, slices)]:
-        if names is not None:
-            groups = groups | {name: [name] for name in table[column].unique()}
-            table = pd.concat(table[table[column] == n] for n in _named(column, names, groups))
+    """The rows of these agents and scenarios, in the order asked for."""
+    everyone, places = list(table["agent"].unique()), list(table["scenario"].unique())
+    if agents is not None:
+        names = _named("agent", agents, everyone, ["all"] * ("all" not in everyone))
+        table = _in_order(table, "agent", names if set(names) <= set(everyone) else everyone)
+    if scenarios is not None:
+        table = _in_order(table, "scenario", _chosen_scenarios(scenarios, places, points))
     if table.empty:
         raise ValueError("none of these agents has results in these scenarios")
     return table
 
 
-def _named(kind: str, typed: str | Iterable[str], groups: Mapping[str, list[str]]) -> list[str]:
-    names = []
+def _chosen_scenarios(typed: str | Iterable[str], ran: list[str], points: Points) -> list[str]:
+    """In a grid, ``"setting=value"`` keeps only the scenarios with one of the values so named."""
+    setting_of = {f"{k}={v}": k for point in points.values() for k, v in point.items()}
+    names = _named("scenario", typed, [*setting_of] or ran, ran)
+    values = [name for name in names if name not in ran]
+    settings = {setting_of[value] for value in values}
+    sliced = [
+        scenario
+        for value in values
+        for scenario, point in points.items()
+        if value in (own := {f"{k}={point[k]}" for k in settings}) and own <= set(values)
+    ]
+    return [name for name in names if name in ran] + sliced
+
+
+def _in_order(table: pd.DataFrame, column: str, names: list[str]) -> pd.DataFrame:
+    return pd.concat(table[table[column] == name] for name in dict.fromkeys(names))
+
+
+def _named(kind: str, typed: str | Iterable[str], listed: list[str], more: list[str]) -> list[str]:
+    """Each word is a name, or several with commas. An error shows only those ``listed``."""
+    known, names = dict.fromkeys([*listed, *more]), []
     for word in map(str, [typed] if isinstance(typed, str) else typed):
-        for parts in ([word], word.split(",")):
-            if all(spelt(part, groups) in groups for part in parts):
-                names += [name for part in parts for name in groups[spelt(part, groups)]]
+        for parts in ([word], [part for part in word.split(",") if part]):
+            if parts and all(spelt(part, known) in known for part in parts):
+                names += [spelt(part, known) for part in parts]
                 break
         else:
             raise ValueError(
-                f"there are no results for the {kind} {word!r}{did_you_mean(word, groups)}; "
-                f"choose from {', '.join(map(repr, groups))}"
+                f"there are no results for the {kind} {word!r}{did_you_mean(word, known)}; "
+                f"choose from {', '.join(map(repr, listed))}"
             )
     if not names:
         raise ValueError(f"{kind}s is empty; name at least one, or leave it out for all")
-    return list(dict.fromkeys(names))
+    return names

@@ -71,6 +71,9 @@ def place(panels: list[Panel], columns: int, ax: Target) -> list[tuple[Axes, lis
         targets = given_panels(ax, len(panels))
     placed = []
     for axes, (title, curves) in zip(targets, panels, strict=True):
+        if not curves:
+            axes.remove()
+            continue
         if not axes.get_title():
             set_title(axes, title)
         if ax is None:
@@ -187,7 +190,7 @@ def label_ends(axes: Axes, curves: Sequence[Curve], margins: bool = False) -> No
 def _size(panels: list[Panel], small: bool) -> tuple[float, float]:
     """Room for the axes and, beside them, for the labels."""
     longest = max(len(curve.label) for panel in panels for curve in panel.curves)
-    lines = max(len(panel.curves) * _label_lines(panel.curves) for panel in panels)
+    lines = max(len(panel.curves) * _label_lines(panel.curves) for panel in panels if panel.curves)
     width, height = (4.0, 2.9) if small else (5.6, 3.6)
     return width + 0.085 * min(longest, _LABEL_WIDTH), max(height, 1 + 0.2 * lines)
 

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import textwrap
 from collections.abc import Iterable
 from typing import Any
@@ -64,12 +65,17 @@ def add_caption(figure: Figure, caption: str) -> None:
     figure.supxlabel(text, fontsize="small", color="#444444", **PLAIN_TEXT)
 
 
+def shortened(label: str, length: int) -> str:
+    """A longer label keeps both its ends, where labels tend to differ."""
+    text, end = printable(label), (length - 1) // 2
+    return text if len(text) <= length else f"{text[:end]}…{text[-end:]}"
+
+
 def wrapped(label: str, width: int) -> str:
-    """At most three lines. A longer label keeps both its ends, where labels tend to differ."""
-    text = printable(label)
-    if len(text) > 2 * width + 20:
-        text = f"{text[: width + 5]}…{text[-width:]}"
-    return textwrap.fill(text, width, break_on_hyphens=False)
+    """In about three lines at most, broken at spaces and after a path's slashes or a comma."""
+    wrapper = textwrap.TextWrapper(width, break_on_hyphens=False)
+    wrapper.wordsep_simple_re = re.compile("( +|(?<=[/,]))")
+    return wrapper.fill(shortened(label, 2 * width + 20))
 
 
 def value_text(value: float | str) -> str:

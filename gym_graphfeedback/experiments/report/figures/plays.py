@@ -2,22 +2,26 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import PercentFormatter
 
 from gym_graphfeedback.experiments.report.figures.heat_map import heat_maps
-from gym_graphfeedback.experiments.report.figures.panels import wrapped
-from gym_graphfeedback.graphs.drawing import PLAIN_TEXT, SKY, Picture, Sketch, short_label
+from gym_graphfeedback.experiments.report.figures.panels import shortened
+from gym_graphfeedback.graphs.drawing import ORANGE, PLAIN_TEXT, Picture, Sketch, short_label
 
-_SEEN = LinearSegmentedColormap.from_list("seen", ["#FFFFFF", SKY, "#1B84C2"])
+_SEEN = LinearSegmentedColormap.from_list("seen", [ORANGE, "#7FC4A5", "#1B84C2"])
+_BACKDROP: dict[str, Any] = {"color": "#F7F7F8", "zorder": 0}
 _FULL_RADIUS = 0.3  # of an arm that is played in every round
+_LEAST_RADIUS = 0.07  # of the most played arm, however thinly the plays are spread
 MOST_LINKS, _MOST_LABELS, _MOST_ARMS = 3000, 40, 15
-_SIDE, _TITLE, _KEY = 2.7, 0.55, 0.65  # inches
+_WIDTH, _MOST_SIDE, _TITLE, _KEY = 10.8, 3.6, 0.55, 0.65  # inches
 
 
 def plays_on_graph(picture: Picture, counts: pd.DataFrame, horizon: int) -> Figure:
@@ -25,27 +29,37 @@ def plays_on_graph(picture: Picture, counts: pd.DataFrame, horizon: int) -> Figu
     agents = counts.groupby("agent", sort=False)
     columns = min(len(agents), 4)
     rows = math.ceil(len(agents) / columns)
-    width, height = _SIDE * columns, (_SIDE + _TITLE) * rows + _KEY
+    side = min(_WIDTH / columns, _MOST_SIDE)
+    top_share = counts["plays"].max() / horizon
+    full_radius = max(_FULL_RADIUS, _LEAST_RADIUS / math.sqrt(top_share))
+    width, height = side * columns, (side + _TITLE) * rows + _KEY
     figure = Figure((width, height))
     shading = ScalarMappable(Normalize(0, counts["observations"].max() / horizon or 1), _SEEN)
     for i, (agent, own) in enumerate(agents):
-        left, bottom = _SIDE * (i % columns), height - (_SIDE + _TITLE) * (i // columns + 1)
-        axes = figure.add_axes((left / width, bottom / height, _SIDE / width, _SIDE / height))
+        left, bottom = side * (i % columns), height - (side + _TITLE) * (i // columns + 1)
+        axes = figure.add_axes((left / width, bottom / height, side / width, side / height))
         played, seen = own[["plays", "observations"]].to_numpy().T / horizon
         shown = picture.arms
-        sketch = Sketch(axes, picture.points, margin=_FULL_RADIUS + 0.02)
+        radii = full_radius * np.sqrt(played[shown])
+        sketch = Sketch(axes, picture.points, radii, margin=_FULL_RADIUS + 0.1)
+        axes.add_patch(Rectangle((0.01, 0.01), 0.98, 0.98, transform=axes.transAxes, **_BACKDROP))
         sketch.graph(picture.part, 0.6, MOST_LINKS)
-        large_first = np.argsort(-played[shown], kind="stable")
-        radii = _FULL_RADIUS * np.sqrt(played[shown][large_first])
-        sketch.nodes(shading.to_rgba(seen[shown][large_first]), large_first, radii)
+        large_first = np.argsort(-radii, kind="stable")
+        sketch.nodes(shading.to_rgba(seen[shown][large_first]), large_first)
         if len(shown) <= _MOST_LABELS:
             sketch.labels(picture.part)
         top = np.argsort(-played, kind="stable")[:2]
         most = ", ".join(f"{short_label(picture.graph.labels[a])} ({played[a]:.1%})" for a in top)
-        title = wrapped(agent, 30).replace("\n", " ")[:34]
-        axes.set_title(title, fontsize=10, fontweight="bold", y=1.06, pad=0, **PLAIN_TEXT)
+        title = shortened(agent, 32)
+        axes.set_title(title, fontsize=10, fontweight="bold", pad=16, **PLAIN_TEXT)
         axes.text(
-            0.5, 1, f"most: {most}", size=7.5, ha="center", transform=axes.transAxes, **PLAIN_TEXT
+            0.5,
+            1.005,
+            f"most: {most}",
+            size=7.5,
+            ha="center",
+            transform=axes.transAxes,
+            **PLAIN_TEXT,
         )
     key = figure.add_axes((0.5 - 1.1 / width, 0.47 / height, 2.2 / width, 0.1 / height))
     figure.colorbar(shading, key, orientation="horizontal", format=PercentFormatter(1))

@@ -23,7 +23,7 @@ from gym_graphfeedback.experiments.report.figures.panels import (
 )
 
 _BOUND_STYLE = {"color": "#666666", "linestyle": ":"}
-_MARKS = 6
+_MARKS, _MOST_TIERS = 6, 4
 
 
 def regret_figure(
@@ -49,7 +49,7 @@ def regret_figure(
     panels = _panels(curves, bounds, trials, everyone)
     shared = [curve for panel in panels for curve in panel.curves if period and len(panels) > 1]
     agents = curves.groupby("scenario")["agent"].nunique().max()
-    tiers = math.ceil(agents / MOST_BANDS)
+    tiers = min(math.ceil(agents / MOST_BANDS), _MOST_TIERS)
     if ax is None and 1 < tiers <= MOST_PANELS // len(panels):
         notes.append("Agents are ranked by final regret, and each panel has its own scale.")
         panels = [tier for panel in panels for tier in _ranked(panel, tiers)]
@@ -95,16 +95,20 @@ def _panels(
 
 
 def _ranked(panel: Panel, tiers: int) -> list[Panel]:
-    """Deal a crowd into panels by final regret. Bounds go with the best agents."""
+    """Deal a crowd by final regret into ``tiers`` panels, of which the last may stay empty.
+
+    Bounds go with the best agents.
+    """
     ceilings = [curve for curve in panel.curves if curve.style is _BOUND_STYLE]
     agents = sorted(panel.curves[: len(panel.curves) - len(ceilings)], key=lambda c: c.y[-1])
+    needed = min(math.ceil(len(agents) / MOST_BANDS), tiers)
     return [
         Panel(
             f"{panel.title}: {ranks[0] + 1}–{ranks[-1] + 1} of {len(agents)}",
             lines.restyled(agents[rank] for rank in ranks) + (ceilings if ranks[0] == 0 else []),
         )
-        for ranks in np.array_split(np.arange(len(agents)), min(tiers, len(agents)))
-    ]
+        for ranks in np.array_split(np.arange(len(agents)), needed)
+    ] + [Panel("", [])] * (tiers - needed)
 
 
 def _marked(rounds: np.ndarray, log: bool) -> list[int]:
