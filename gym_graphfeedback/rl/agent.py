@@ -13,12 +13,16 @@ from stable_baselines3.dqn.policies import DQNPolicy
 from graphfeedback_agents.base import Agent
 from graphfeedback_agents.checks import Observation, check_count, check_positive
 from graphfeedback_agents.choice import highest, normalised, random_draw, restricted
+from graphfeedback_agents.live.log import Log
 from gym_graphfeedback.checks import one_of
 from gym_graphfeedback.envs.problem import REVEALS
+from gym_graphfeedback.envs.referee import GRAPH_KEYS
 from gym_graphfeedback.envs.rules import feedback_spaces
 from gym_graphfeedback.rl.inputs import extra_spaces, inputs_of
 from gym_graphfeedback.rl.model_file import Model, load_model
 from gym_graphfeedback.rl.scaling import Normalize, scaler
+from gym_graphfeedback.rl.sparse_arcs import SparseArcs
+from gym_graphfeedback.wrappers.arcs import revealed
 from gym_graphfeedback.wrappers.history import has_unit_means, others
 
 
@@ -70,7 +74,8 @@ class ModelAgent(Agent):
         self._inputs = inputs_of(saved.policy, self._raw, needs_graph)
         if normalize is None and isinstance(model, BaseAlgorithm):
             normalize = model.get_vec_normalize_env()
-        self._scale = scaler(saved, normalize)
+        self._scale = scaler(saved, normalize, n_arms, self._inputs.keys)
+        self._hidden = set(GRAPH_KEYS["before"]) - set(GRAPH_KEYS[needs_graph])
         self.bounded_rewards = (
             has_unit_means(self._raw.spaces) and "weights" not in self._raw.spaces
         )
@@ -82,6 +87,7 @@ class ModelAgent(Agent):
         self._last_round = {"mask": blank, "rewards": blank}
         history = self._inputs.history
         self._history = history and history(self._raw, self._shape[0], self.horizon)
+        self._arcs = SparseArcs(*self._shape) if self._inputs.sparse else None
         self._memory: Any = None
         self._next_memory: Any = None
 
@@ -105,14 +111,21 @@ class ModelAgent(Agent):
         seen |= self._extras(obs)
         if self._history:
             self._history.add(actions, seen)
+        if self._arcs:
+            self._arcs.add(actions, revealed(seen))
         self._last_round, self._memory = seen, self._next_memory
+
+    def _log_obstacle(self, log: Log) -> str | None:
+        if isinstance(self._policy, RecurrentActorCriticPolicy):
+            return "a recurrent model remembers only the rounds that it has played"
+        return None
 
     @property
     def _plays_its_best(self) -> bool:
         return self.deterministic or isinstance(self._policy, DQNPolicy)
 
     def _extras(self, obs: Observation | None) -> dict[str, np.ndarray]:
-        parts = others(obs or {})
+        parts = {key: part for key, part in others(obs or {}).items() if key not in self._hidden}
         return parts if self.n_trials else {key: np.array([part]) for key, part in parts.items()}
 
     def _observation(self, obs: Observation | None) -> Any:
@@ -125,6 +138,9 @@ class ModelAgent(Agent):
         """Each arm's probability, or its Q-value."""
         policy: Any = self._policy
         seen = self._observation(obs)
+        if self._arcs:  # past stable-baselines3's preprocessing, which takes only tensors
+            arms = policy.features_extractor(seen | {"arcs": self._arcs})
+            return policy.action_net(arms).softmax(1).numpy()
         if isinstance(policy, DQNPolicy):
             return policy.q_net(seen).numpy()
         if not isinstance(policy, RecurrentActorCriticPolicy):

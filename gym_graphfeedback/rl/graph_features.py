@@ -16,8 +16,9 @@ class Arms(NamedTuple):
     """A batch of states, as batch × arms unless noted. The leader has the highest estimate."""
 
     features: torch.Tensor  # batch × arms × features, each of order one
+    arcs: torch.Tensor  # batch × i × j; only ever multiplied, so that it may be sparse
     gaps: torch.Tensor  # how far an arm's estimate is below the leader's
-    extra_arcs: torch.Tensor  # batch × i × j: how much likelier i is than the leader to reveal j
+    free: torch.Tensor  # the chance that the leader reveals an arm
     log_worth: torch.Tensor  # kg-n's guess at the worth of observing an arm once
     log_risk: torch.Tensor  # the scale of the regret that an arm may yet cause
     floor: torch.Tensor  # batch × 1: an amount too small to matter
@@ -37,7 +38,7 @@ class GraphFeatures(BaseFeaturesExtractor):
         mean, spread, arcs, left = (
             obs[key] for key in ("estimates", "uncertainty", "arcs", "time_left")
         )
-        check_unscaled(spread, arcs, left, *([mean] if self._bounded else []))
+        check_unscaled(spread, left, *([mean] if self._bounded else []))
         best = mean.amax(1, keepdim=True)
         gaps = best - mean
         looks, divergence, gain = (_beta if self._bounded else _normal)(mean, spread, best)
@@ -49,11 +50,10 @@ class GraphFeatures(BaseFeaturesExtractor):
         log_worth = log_chance + (gain * torch.minimum(rounds, ahead / 2) / looks).log()
 
         leads = (gaps == 0).float()
-        free = (leads[:, None] @ arcs)[:, 0] / leads.sum(1, keepdim=True)
+        players = torch.stack([leads / leads.sum(1, keepdim=True), log_chance.exp()], dim=1)
+        free, reach = (players @ arcs).unbind(1)
+        check_unscaled(free)
         floor = 0.1 / rounds.sqrt()
-        log_price = (
-            ((gaps + floor)[..., None] / (arcs + 1e-3)).amin(1).log()
-        )  # of the cheapest look
         features = (
             2 * best - 1,
             4 * gaps - 1,
@@ -65,13 +65,14 @@ class GraphFeatures(BaseFeaturesExtractor):
             ahead.clamp(1, 3000).log() / 2 - 2.5,
             2 * free - 1,
             (free + 0.01).log() / 2 + 1,
-            log_price / 2 + 1.5,
-            (log_worth - log_price).clamp(-9, 6) / 3,
+            (reach + 0.01).log() / 2 + 1,
+            (log_worth - (gaps + floor).log()).clamp(-9, 6) / 3,
         )
         return Arms(
             features=torch.stack(torch.broadcast_tensors(*features), dim=-1),
+            arcs=arcs,
             gaps=gaps,
-            extra_arcs=arcs - free[:, None],
+            free=free,
             log_worth=log_worth,
             log_risk=log_chance / 2 + (gain * (ahead.clamp(max=300) * rounds).sqrt()).log() - 2,
             floor=floor,

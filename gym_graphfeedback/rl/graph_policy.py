@@ -5,7 +5,6 @@ design needs a new class.
 """
 
 import math
-from typing import Any
 
 import torch
 from stable_baselines3.common.torch_layers import create_mlp
@@ -14,7 +13,7 @@ from torch import nn
 from gym_graphfeedback.rl.graph_features import Arms, GraphFeatures
 from gym_graphfeedback.rl.policies import SharedPolicy
 
-SHARP = 16
+_FIRST_SHARPNESS = 16
 
 
 class _Actor(nn.Module):
@@ -23,12 +22,13 @@ class _Actor(nn.Module):
         self.net = nn.Sequential(*create_mlp(GraphFeatures.size, 1, layers, activation))
         for weights in self.net[-1].parameters():
             nn.init.zeros_(weights)
-        self.log_sharpness = nn.Parameter(torch.tensor(math.log(SHARP)))
+        self.log_sharpness = nn.Parameter(torch.tensor(math.log(_FIRST_SHARPNESS)))
 
     def forward(self, arms: Arms) -> torch.Tensor:
-        worth = _exp(arms.log_worth + self.net(arms.features)[..., 0])[:, None]
-        gained = (arms.extra_arcs.relu() * worth).sum(-1)
-        lost = ((-arms.extra_arcs).relu() * worth).sum(-1) + arms.gaps
+        worth = _exp(arms.log_worth + self.net(arms.features)[..., 0])
+        given = arms.free.clamp(max=1) * worth
+        gained, kept = (arms.arcs @ torch.stack([worth - given, given], dim=-1)).unbind(-1)
+        lost = arms.gaps + (given.sum(1, keepdim=True) - kept).relu()
         return self.log_sharpness.exp() * ((gained + arms.floor) / (lost + arms.floor)).log()
 
 
@@ -45,13 +45,15 @@ class _Critic(nn.Module):
 class GraphPolicy(SharedPolicy):
     """An actor-critic policy for PPO and A2C on the observations of ``GraphStatistics``.
 
-    One network, shared by the arms, gives the worth v_j of observing arm j. These pass back along
-    the arcs. With d_ij the chance that i reveals j less the chance that the leader does, arm i is
+    The arms that lead, and those that might, first send each arm j the chance that they reveal it.
+    One network, shared by the arms, then gives the worth v_j of observing j, and these pass back
+    along the arcs. If arm i reveals j with chance p_ij, and the leader does with f_j, then i is
     played with a probability proportional to
 
-        ((Σ_j max(d_ij, 0) v_j + ε) / (gap_i + Σ_j max(−d_ij, 0) v_j + ε)) ^ β,
+        ((Σ_j p_ij (1 − f_j) v_j + ε) / (gap_i + Σ_j (1 − p_ij) f_j v_j + ε)) ^ β,
 
-    what it gains over the leader divided by what it costs. β is learned too.
+    what it gains over the leader divided by what it costs. β is learned too, and ε = 0.1 / √n,
+    where n counts the observations of the most observed arm.
 
     The network does not start from nothing: it learns a factor, at first 1, on the value that the
     ``kg-n`` agent gives an observation. So the untrained policy already plays much like ``kg-n``.
@@ -61,5 +63,5 @@ class GraphPolicy(SharedPolicy):
     _actor_class, _critic_class = _Actor, _Critic
 
 
-def _exp(logs: torch.Tensor) -> Any:
+def _exp(logs: torch.Tensor) -> torch.Tensor:
     return logs.clamp(-30, 15).exp()  # neither denormal, which is slow, nor infinite

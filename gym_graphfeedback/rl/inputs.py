@@ -11,6 +11,7 @@ from stable_baselines3.dqn.policies import DQNPolicy
 from gym_graphfeedback.envs.problem import MAX_REVEALED_ARMS
 from gym_graphfeedback.envs.referee import GRAPH_KEYS
 from gym_graphfeedback.envs.rules import feedback_spaces
+from gym_graphfeedback.rl.graph_policy import GraphPolicy
 from gym_graphfeedback.rl.policies import ArmQPolicy, SharedPolicy
 from gym_graphfeedback.wrappers.history import (
     RAW_KEYS,
@@ -20,6 +21,7 @@ from gym_graphfeedback.wrappers.history import (
     others,
 )
 
+_MOST_DENSE_ARMS = 30
 _REWARD_KINDS = {True: "rewards in [0, 1]", False: "Gaussian rewards"}
 
 
@@ -29,6 +31,7 @@ class Inputs(NamedTuple):
     history: type[ArmHistory] | None
     keys: list[str]
     flat: bool
+    sparse: bool = False  # the arcs are kept apart, as SparseArcs
 
     def pick(self, parts: dict[str, Any]) -> Any:
         if missing := [key for key in self.keys if key not in parts]:
@@ -70,7 +73,10 @@ def inputs_of(policy: BasePolicy, env: spaces.Dict, reveal: str) -> Inputs:
             f"those graphs, give it needs_graph, as in model.zip,needs_graph={needed}"
         )
     if shared:  # these read the statistics alone
-        return inputs._replace(keys=[key for key in inputs.keys if key not in extras])
+        keys = [key for key in inputs.keys if key not in extras]
+        if type(policy) is GraphPolicy and reveal != "before" and n_arms > _MOST_DENSE_ARMS:
+            return Inputs(ArmHistory, [key for key in keys if key != "arcs"], False, sparse=True)
+        return inputs._replace(keys=keys)
     for key, part in extras.items():
         if key not in GRAPH_KEYS[reveal] and (
             key not in env.spaces or env[key].shape != part.shape

@@ -22,12 +22,16 @@ _REMEDY = (
 )
 
 
-def scaler(saved: Saved, normalize: Normalize) -> Callable[[Any], Any] | None:
-    """What rescales observations as in training, if anything. ``False`` says that nothing did."""
+def scaler(
+    saved: Saved, normalize: Normalize, n_arms: int, keys: list[str]
+) -> Callable[[Any], Any] | None:
+    """What rescales these keys as in training, if anything. ``False`` says that nothing did."""
     statistics = None if normalize is None or normalize is False else _statistics(normalize)
     rescaled = _was_rescaled(saved)
     if statistics is not None and statistics.norm_obs:
-        _check_fit(statistics, saved)
+        _check_fit(statistics, saved, n_arms)
+        if statistics.norm_obs_keys:
+            statistics.norm_obs_keys = [key for key in statistics.norm_obs_keys if key in keys]
         return statistics.normalize_obs
     if rescaled:
         raise ValueError(
@@ -64,7 +68,12 @@ def _statistics(source: Any) -> VecNormalize:
     return statistics
 
 
-def _check_fit(statistics: VecNormalize, saved: Saved) -> None:
+def _check_fit(statistics: VecNormalize, saved: Saved, n_arms: int) -> None:
+    if statistics.action_space != spaces.Discrete(n_arms):
+        raise ValueError(
+            f"the VecNormalize statistics are for the actions {statistics.action_space}, but the "
+            f"env has {n_arms} arms"
+        )
     if statistics.observation_space != saved.policy.observation_space:
         raise ValueError(
             f"the VecNormalize statistics are of {statistics.observation_space}, but the model "

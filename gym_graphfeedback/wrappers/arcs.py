@@ -1,5 +1,6 @@
 """The chance that playing one arm reveals another, estimated from the masks."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -28,8 +29,20 @@ class ArcEstimate:
     def chances(self) -> np.ndarray:
         n_arms = self._plays.shape[1]
         plays, loops = self._plays.sum(axis=1), self._seen.trace(axis1=1, axis2=2)
-        density = (self._seen.sum(axis=(1, 2)) - loops + 0.5) / (plays * (n_arms - 1) + 1)
-        chances, arms = self._seen + density[:, None, None], np.arange(n_arms)
-        chances[:, arms, arms] = self._seen[:, arms, arms] + ((loops + 1) / (plays + 1))[:, None]
+        other, own = guesses(self._seen.sum(axis=(1, 2)), loops, plays, n_arms)
+        chances, arms = self._seen + other[:, None, None], np.arange(n_arms)
+        chances[:, arms, arms] = self._seen[:, arms, arms] + own[:, None]
         chances /= self._plays[..., None] + 1
         return chances
+
+
+def guesses(
+    seen: np.ndarray, loops: np.ndarray, plays: np.ndarray, n_arms: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each lane's ρ for i ≠ j and for i = j, from its totals."""
+    return (seen - loops + 0.5) / (plays * (n_arms - 1) + 1), (loops + 1) / (plays + 1)
+
+
+def revealed(obs: Mapping[str, np.ndarray]) -> np.ndarray:
+    """How much a round adds to c. A noisy observation of weight w is worth w² of a true one."""
+    return obs["weights"] ** 2 if "weights" in obs else obs["mask"] > 0

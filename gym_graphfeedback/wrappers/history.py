@@ -12,7 +12,7 @@ from gymnasium import spaces
 
 from gym_graphfeedback.checks import whole_number
 from gym_graphfeedback.envs.problem import MAX_REVEALED_ARMS
-from gym_graphfeedback.wrappers.arcs import ArcEstimate
+from gym_graphfeedback.wrappers.arcs import ArcEstimate, revealed
 from gym_graphfeedback.wrappers.means import ConstantMeans, LinearMeans
 
 Observation = dict[str, np.ndarray]
@@ -100,7 +100,7 @@ class GraphHistory(ArmHistory):
 
     def add(self, actions: np.ndarray, obs: Mapping[str, np.ndarray]) -> None:
         super().add(actions, obs)
-        self._arcs.add(actions, obs["weights"] ** 2 if self._weighted else obs["mask"] > 0)
+        self._arcs.add(actions, revealed(obs))
 
     def summary(self, obs: Mapping[str, np.ndarray]) -> Observation:
         arcs = obs["next_graph"] if "next_graph" in obs else self._arcs.chances()

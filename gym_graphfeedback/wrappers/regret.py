@@ -4,7 +4,8 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from gymnasium.vector import VectorWrapper
+
+from gym_graphfeedback.wrappers.base import ModeWrapper
 
 
 class RegretReward(gym.Wrapper, gym.utils.RecordConstructorArgs):
@@ -22,7 +23,7 @@ class RegretReward(gym.Wrapper, gym.utils.RecordConstructorArgs):
         return obs, -info["regret"], terminated, truncated, info
 
 
-class VectorRegretReward(VectorWrapper):
+class VectorRegretReward(ModeWrapper):
     """``RegretReward`` for a vector env, in any autoreset mode."""
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:

@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
-from gymnasium.vector import AutoresetMode, VectorEnv, VectorWrapper
+from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
+from gym_graphfeedback.wrappers.base import ModeWrapper
 from gym_graphfeedback.wrappers.history import ArmHistory, GraphHistory, Observation
 
 
-class VectorArmStatistics(VectorWrapper):
+class VectorArmStatistics(ModeWrapper):
     """``ArmStatistics`` for a vector env, in any autoreset mode."""
 
     _history_class = ArmHistory
@@ -36,7 +37,7 @@ class VectorArmStatistics(VectorWrapper):
 
     def step(self, actions: Any) -> tuple[Observation, Any, Any, Any, dict[str, Any]]:
         obs, rewards, terminated, truncated, info = self.env.step(actions)
-        at_once = self.metadata.get("autoreset_mode") == AutoresetMode.SAME_STEP
+        at_once = self.autoreset_mode == AutoresetMode.SAME_STEP
         if "final_obs" in info:
             info = info | {"final_obs": self._add_final(np.asarray(actions), obs, info)}
         else:

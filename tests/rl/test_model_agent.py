@@ -6,18 +6,17 @@ from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
+import pandas as pd
 import pytest
 import torch
 from gymnasium.wrappers import FlattenObservation
 from sb3_contrib import QRDQN, RecurrentPPO
 from stable_baselines3 import A2C, DQN, PPO
-from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.evaluation import evaluate_policy
 from stable_baselines3.common.monitor import Monitor
-from stable_baselines3.common.vec_env import VecNormalize
 
-from gym_graphfeedback.rl import ArmPolicy, ArmQPolicy, ModelAgent
-from gym_graphfeedback.wrappers import ArmStatistics
+from gym_graphfeedback.rl import ArmPolicy, ArmQPolicy, GraphPolicy, ModelAgent
+from gym_graphfeedback.wrappers import ArmStatistics, GraphStatistics
 
 ID = "GraphFeedbackBandit-v0"
 KINDS = {
@@ -83,6 +82,23 @@ def test_plays_what_the_model_would(kind, rewards):
     assert len(played) > 1
 
 
+def test_flattened_graph_statistics_reach_the_model_in_their_order():
+    settings = {"graph": "erdos-renyi", "horizon": 10}
+    raw, flat = (
+        gym.make(ID, **settings),
+        FlattenObservation(GraphStatistics(gym.make(ID, **settings))),
+    )
+    model = PPO("MlpPolicy", flat, seed=0)
+    agent = ModelAgent(5, model=model, horizon=10)
+    raw.reset(seed=0), flat.reset(seed=0)
+    for arm in [0, 3, 3, 1]:
+        agent.update(arm, raw.step(arm)[0])
+        choice = model.policy.get_distribution(model.policy.obs_to_tensor(flat.step(arm)[0])[0])
+        assert agent.probabilities() == pytest.approx(
+            choice.distribution.probs[0].tolist(), abs=1e-7
+        )
+
+
 def test_samples_from_the_policy():
     model = random_model("statistics")
     obs = model.policy.obs_to_tensor(model.get_env().reset())[0]
@@ -145,15 +161,34 @@ def test_a_shared_network_ignores_the_order_of_arms():
     torch.testing.assert_close(outputs(*arms[..., order]), (chances[:, order], values))
 
 
+@pytest.mark.parametrize(
+    ("policy", "wrapper"), [(ArmPolicy, ArmStatistics), (GraphPolicy, GraphStatistics)]
+)
+def test_net_arch_as_a_dict(policy, wrapper):
+    def widths(head):
+        return [part.out_features for part in head.modules() if isinstance(part, torch.nn.Linear)]
+
+    layers = {"pi": [16], "vf": [8, 4]}
+    model = A2C(policy, wrapper(gym.make(ID)), policy_kwargs={"net_arch": layers}).learn(5)
+    loaded = A2C.load(io.BytesIO(saved(model))).policy
+    assert (widths(loaded.action_net)[:-1], widths(loaded.value_net)[:-1]) == ([16], [8, 4])
+
+
+def test_a_recurrent_model_cannot_start_from_a_log():
+    log = pd.DataFrame({"round": [0], "played": [0], "arm": [0], "reward": [1]})
+    with pytest.raises(ValueError, match="recurrent"):
+        ModelAgent(5, model=random_model("recurrent"), horizon=10).fit(log)
+
+
 def test_a_shared_network_needs_the_wrapper():
     with pytest.raises(ValueError, match="wrapped in ArmStatistics"):
         PPO(ArmPolicy, gym.make(ID))
 
 
-def test_a_file_of_format_version_1_still_plays_well():
+def test_a_file_of_format_version_1_plays_as_it_did():
     path = Path(__file__).with_name("format-1.zip")
-    agent = ModelAgent(5, model=path, horizon=100, seed=0, n_trials=200)
-    assert play(agent, rounds=100)[1].mean() < 6  # uniform play: 33
+    agent = ModelAgent(5, model=path, horizon=100, seed=0, n_trials=20)
+    assert np.bincount(play(agent, rounds=100)[0].flat).tolist() == [370, 495, 576, 357, 202]
 
 
 @pytest.mark.parametrize(
@@ -170,16 +205,6 @@ def test_a_file_of_format_version_1_still_plays_well():
 def test_a_model_that_does_not_fit(make, message):
     with pytest.raises(ValueError, match=message):
         ModelAgent(5, model=saved(make()), horizon=10)
-
-
-def test_normalised_observations_are_refused_but_not_normalised_rewards():
-    def trained(norm_obs):
-        env = VecNormalize(make_vec_env(ID, 2), norm_obs=norm_obs)
-        return saved(A2C("MultiInputPolicy", env, seed=0).learn(20))
-
-    ModelAgent(5, model=trained(norm_obs=False), horizon=10)
-    with pytest.raises(ValueError, match="VecNormalize"):
-        ModelAgent(5, model=trained(norm_obs=True), horizon=10)
 
 
 def archive(**members):

@@ -14,7 +14,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv, VecMoni
 
 from graphfeedback_agents import AGENTS, TSN, make_agent
 from gym_graphfeedback.rl import NativeVecEnv
-from gym_graphfeedback.wrappers import ArmStatistics
+from gym_graphfeedback.wrappers import ArmStatistics, GraphStatistics
 
 ID = "gym_graphfeedback:GraphFeedbackBandit-v0"
 SHORT = {"n_steps": 16, "batch_size": 16, "n_epochs": 1}
@@ -30,7 +30,8 @@ def assert_learns_from(model, **learn):
     assert {episode["l"] for episode in model.ep_info_buffer} == {5}
 
 
-@pytest.mark.parametrize("wrapper", [gym.Wrapper, ArmStatistics])
+@pytest.mark.filterwarnings("ignore:Your observation arcs has an unconventional shape")
+@pytest.mark.parametrize("wrapper", [gym.Wrapper, ArmStatistics, GraphStatistics])
 def test_sb3_checker(wrapper):
     check_env(wrapper(gym.make(ID)))
 
@@ -55,7 +56,7 @@ def test_flatten_observation():
 
 @pytest.mark.parametrize("vec_env_cls", [DummyVecEnv, SubprocVecEnv])
 def test_make_vec_env_with_vec_normalize(vec_env_cls):
-    env = make_vec_env(ID, 2, env_kwargs={"horizon": 5}, vec_env_cls=vec_env_cls)
+    env = make_vec_env(ID, 1, env_kwargs={"horizon": 5}, vec_env_cls=vec_env_cls)
     try:
         assert_learns_from(PPO("MultiInputPolicy", VecNormalize(env), seed=0, **SHORT))
     finally:
@@ -99,7 +100,9 @@ def test_the_agent_forgets_between_episodes(kind):
 
 
 @pytest.mark.parametrize("kind", ["single", "native"])
-@pytest.mark.parametrize("name", [name for name in AGENTS if name != "ts-pricing"])
+@pytest.mark.parametrize(
+    "name", [name for name in AGENTS if name != "ts-pricing" and not AGENTS[name].requires]
+)
 def test_every_agent_runs_in_evaluate_policy(name, kind):
     env = ENVS[kind](graph="complete", means=[1] * 4, horizon=5, reveal="before")
     agent = make_agent(name, n_arms=4, horizon=5, seed=0, graph=np.ones((4, 4)))

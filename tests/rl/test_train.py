@@ -8,9 +8,10 @@ import gymnasium as gym
 import numpy as np
 import pandas as pd
 import pytest
-from stable_baselines3 import PPO
+from stable_baselines3 import A2C, PPO
 
 from gym_graphfeedback.cli import train as command
+from gym_graphfeedback.experiments import compare
 from gym_graphfeedback.rl import ArmPolicy, ModelAgent, train
 from gym_graphfeedback.rl.recipes import RECIPES
 from gym_graphfeedback.wrappers import ArmStatistics
@@ -47,21 +48,26 @@ def interrupt(*_):
 def test_ppo_learns_and_carries_over_to_karate():
     # In 100 rounds uniform play loses 33 on five arms, and 47 on 34.
     untrained = PPO(ArmPolicy, ArmStatistics(gym.make(ID)), seed=0)
-    model, curve = train("ppo", steps=400_000, horizon=100)
+    model, curve = train("ppo", steps=150_000, horizon=100)
     assert regret(model, 100) < 6 < regret(untrained, 100)
     assert regret(model, 100, graph="karate") < 20
-    assert curve["steps"].tolist() == list(range(10_000, 400_001, 10_000))
+    assert curve["steps"].tolist() == list(range(10_000, 150_001, 10_000))
     assert curve["mean_regret"].iloc[-1] < 6 < curve["mean_regret"].iloc[0]
 
 
 @pytest.mark.parametrize("algo", ["a2c", "dqn"])
 def test_other_algorithms_learn(algo):
-    assert regret(train(algo, steps=60_000, horizon=100).model, 100) < 12
+    assert regret(train(algo, steps=30_000, horizon=100).model, 100) < 12
 
 
 @pytest.mark.parametrize(
     ("algo", "observations", "key"),
-    [("recurrent-ppo", None, "mask"), ("ppo", "raw", "mask"), ("ppo", None, "estimates")],
+    [
+        ("recurrent-ppo", None, "mask"),
+        ("a2c", "raw", "mask"),
+        ("a2c", None, "estimates"),
+        ("a2c", "graph", "arcs"),
+    ],
 )
 def test_observations(algo, observations, key):
     model, _ = train(algo, observations=observations, **QUICK)
@@ -78,6 +84,40 @@ def test_seeds_repeat_and_share_no_trial():
     first, again, other = (train("a2c", seed=seed, **QUICK).model for seed in (0, 0, 1))
     assert np.array_equal(first.policy.parameters_to_vector(), again.policy.parameters_to_vector())
     assert not np.isin(first.env.get_attr("means"), other.env.get_attr("means")).any()
+
+
+def doubled_regret(**settings):
+    class Doubled(gym.Wrapper):
+        def step(self, action):
+            *outcome, info = self.env.step(action)
+            return *outcome, {"regret": 2 * info["regret"]}
+
+    return Doubled(gym.make(ID, **settings))
+
+
+def doubled_lanes(num_envs, **settings):
+    return gym.vector.SyncVectorEnv([lambda: doubled_regret(**settings)] * num_envs)
+
+
+@pytest.mark.parametrize("env", [doubled_regret, doubled_lanes])
+def test_a_users_env_is_trained_on_as_itself(env):
+    model, curve = train("a2c", env, steps=1, horizon=5, means=[0.25, 0.75])
+    assert set(model.rollout_buffer.rewards.flat) == {-1, 0}
+    assert curve["steps"].tolist() == [500, 1000]
+    assert curve["mean_regret"].sum() == pytest.approx(-model.rollout_buffer.rewards.sum() / 100)
+
+
+@pytest.mark.parametrize("observations", ["raw", "statistics", "graph"])
+@pytest.mark.parametrize("kind", ["Pricing", "Noisy", "Contextual"])
+def test_every_setting_is_trained_on_and_compared(kind, observations):
+    env = f"GraphFeedbackBandit-{kind}-v0"
+    model, _ = train("a2c", env, observations=observations, steps=1, horizon=5)
+    assert np.isfinite(compare([model], env=env, horizon=5, trials=2).summary()["mean_regret"][0])
+
+
+def test_rollouts_of_large_graphs_are_refused():
+    with pytest.raises(ValueError, match="limited to 103 arms"):
+        train(observations="graph", graph="cycle", n_arms=500, progress=must_not_train)
 
 
 def test_the_command_writes_a_model_and_its_curve(tmp_path, capsys):
@@ -99,9 +139,9 @@ def test_the_command_offers_every_algorithm():
 
 
 def test_ctrl_c_keeps_the_model_so_far(tmp_path):
-    with pytest.raises(KeyboardInterrupt, match="saved the model after 10,000 steps"):
-        train(out=tmp_path / "model.zip", progress=interrupt)
-    assert PPO.load(tmp_path / "model.zip").num_timesteps == 10_000
+    with pytest.raises(KeyboardInterrupt, match="saved the model after 1,000 steps"):
+        train("a2c", out=tmp_path / "model.zip", progress=interrupt)
+    assert A2C.load(tmp_path / "model.zip").num_timesteps == 1000
 
 
 def test_a_model_is_replaced_only_on_request(tmp_path):
@@ -129,9 +169,9 @@ def test_a_failed_save_leaves_the_old_model(tmp_path, monkeypatch):
 
     out = tmp_path / "model.zip"
     out.write_text("precious")
-    monkeypatch.setattr(PPO, "save", disk_full)
+    monkeypatch.setattr(A2C, "save", disk_full)
     with pytest.raises(OSError, match="disk full"):
-        train(out=out, overwrite=True, **QUICK)
+        train("a2c", out=out, overwrite=True, **QUICK)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
 
 
@@ -157,6 +197,7 @@ def test_the_output_is_checked_before_training(tmp_path):
         {"observations": "pixels"},
         {"reveal": "after"},
         {"horizon": 0},
+        {"algo": "dqn", "observations": "graph"},
     ],
     ids=str,
 )

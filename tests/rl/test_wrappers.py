@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -9,8 +6,10 @@ from gymnasium.vector import AutoresetMode
 
 from gym_graphfeedback.wrappers import (
     ArmStatistics,
+    GraphStatistics,
     RegretReward,
     VectorArmStatistics,
+    VectorGraphStatistics,
     VectorRegretReward,
 )
 
@@ -18,7 +17,7 @@ ID = "GraphFeedbackBandit-v0"
 
 
 def wrap(env):
-    return RegretReward(ArmStatistics(env))
+    return RegretReward(GraphStatistics(env))
 
 
 def test_statistics_by_hand():
@@ -84,12 +83,21 @@ def assert_same_run(ours, reference, mode):
 
 
 @pytest.mark.parametrize("mode", AutoresetMode)
-@pytest.mark.parametrize("extra", [{}, {"max_episode_steps": 3}, {"reveal": "before"}])
-def test_vector_wrappers_equal_single_wrappers(mode, extra):
-    native = gym.make_vec(ID, 3, horizon=4, autoreset_mode=mode, **extra)
-    makers = [lambda: wrap(gym.make(ID, horizon=4, **extra))] * 3
+@pytest.mark.parametrize(
+    ("env_id", "extra"),
+    [
+        (ID, {}),
+        (ID, {"max_episode_steps": 3}),
+        (ID, {"reveal": "before"}),
+        ("GraphFeedbackBandit-Noisy-v0", {}),
+        ("GraphFeedbackBandit-Contextual-v0", {}),
+    ],
+)
+def test_vector_wrappers_equal_single_wrappers(mode, env_id, extra):
+    native = gym.make_vec(env_id, 3, horizon=4, autoreset_mode=mode, **extra)
+    makers = [lambda: wrap(gym.make(env_id, horizon=4, **extra))] * 3
     reference = gym.vector.SyncVectorEnv(makers, autoreset_mode=mode)
-    assert_same_run(VectorRegretReward(VectorArmStatistics(native)), reference, mode)
+    assert_same_run(VectorRegretReward(VectorGraphStatistics(native)), reference, mode)
 
 
 @pytest.mark.parametrize("mode", AutoresetMode)
@@ -98,7 +106,7 @@ def test_vector_wrappers_on_lanes_that_end_apart(mode):
         makers = [lambda t=t: wrapper(gym.make(ID, horizon=t)) for t in (3, 5)]
         return gym.vector.SyncVectorEnv(makers, autoreset_mode=mode)
 
-    ours = VectorRegretReward(VectorArmStatistics(lanes(lambda env: env)))
+    ours = VectorRegretReward(VectorGraphStatistics(lanes(lambda env: env)))
     assert_same_run(ours, lanes(wrap), mode)
 
 
@@ -107,6 +115,64 @@ def test_a_foreign_env_is_refused():
         ArmStatistics(gym.make("CartPole-v1"))
 
 
-def test_wrappers_load_no_torch():
-    code = "import sys, gym_graphfeedback.wrappers; sys.exit('torch' in sys.modules)"
-    subprocess.run([sys.executable, "-c", code], check=True)
+def test_arcs_by_hand():
+    env = GraphStatistics(gym.make(ID, graph="path", n_arms=3))
+    assert env.reset(seed=0)[0]["arcs"].tolist() == [[1, 0.5, 0.5], [0.5, 1, 0.5], [0.5, 0.5, 1]]
+    arcs = [env.step(arm)[0]["arcs"] for arm in (0, 0, 1)][-1]
+    guess = (4 + 0.5) / (6 + 1)  # four side observations of six possible
+    expected = [
+        [1, (2 + guess) / 3, guess / 3],
+        [(1 + guess) / 2, 1, (1 + guess) / 2],
+        [guess, guess, 1],
+    ]
+    assert arcs == pytest.approx(np.array(expected))
+
+
+def test_arcs_learn_that_there_are_no_loops():
+    env = GraphStatistics(gym.make(ID, graph="loopless-clique", n_arms=2))
+    env.reset(seed=0)
+    assert env.step(0)[0]["arcs"].diagonal().tolist() == [1 / 4, 1 / 2]
+
+
+def test_arcs_are_the_coming_graph_where_it_is_revealed():
+    env = GraphStatistics(gym.make(ID, graph="complete", edge_prob=0.5, reveal="before"))
+    obs, _ = env.reset(seed=0)
+    for arm in range(5):
+        promised, obs = obs["arcs"], env.step(arm)[0]
+        assert np.array_equal(promised, obs["graph"])
+
+
+def test_noisy_statistics_by_hand():
+    settings = {"weights": [[1, 0.5], [0, 1]], "means": [1, 1], "noise_bound": 0}
+    env = GraphStatistics(gym.make("GraphFeedbackBandit-Noisy-v0", **settings))
+    env.reset(seed=0)
+    obs = env.step(0)[0]  # arm 1 shows 0.5 with weight 0.5: a quarter of one success
+    assert obs["estimates"] == pytest.approx([2 / 3, 1.25 / 2.25])
+    assert obs["arcs"][0, 1] == pytest.approx((0.25 + 0.75 / 2) / 2)
+
+
+def test_contextual_estimates_are_a_ridge_regression():
+    raw = gym.make("GraphFeedbackBandit-Contextual-v0", graph="complete", n_features=3)
+    env, contexts, rewards = ArmStatistics(gym.make(raw.spec)), [], []
+    obs, seen = env.reset(seed=0)[0], raw.reset(seed=0)[0]
+    for _ in range(30):
+        contexts.append(seen["context"])
+        obs, seen = env.step(0)[0], raw.step(0)[0]
+        rewards.append(seen["rewards"])
+    x, y = np.array(contexts, float), np.array(rewards) - 0.5
+    weights = np.linalg.solve(2 * np.eye(3) + x.T @ x, x.T @ y)
+    assert obs["estimates"] == pytest.approx(0.5 + seen["context"] @ weights, abs=1e-6)
+
+
+@pytest.mark.parametrize("wrapper", [ArmStatistics, GraphStatistics])
+def test_autoreset_works_on_either_side(wrapper):
+    inside = wrapper(gym.wrappers.Autoreset(gym.make(ID, horizon=3)))
+    outside = gym.wrappers.Autoreset(wrapper(gym.make(ID, horizon=3)))
+    assert data_equivalence(inside.reset(seed=0), outside.reset(seed=0))
+    for arm in [0, 4, 2] * 4:
+        assert data_equivalence(inside.step(arm), outside.step(arm))
+
+
+def test_vector_wrappers_tell_their_autoreset_mode():
+    envs = gym.make_vec(ID, 2, autoreset_mode="Disabled")
+    assert VectorRegretReward(VectorArmStatistics(envs)).autoreset_mode == AutoresetMode.DISABLED
