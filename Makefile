@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: reproduce test lint benchmark
+.PHONY: reproduce test test-integrations lint benchmark
 
 reproduce: .venv-run/installed
 	.venv-run/bin/graphfeedback reproduce
@@ -8,15 +8,19 @@ reproduce: .venv-run/installed
 test: .venv/installed
 	.venv/bin/python -m pytest -n 2
 
+test-integrations: .venv-integrations/installed
+	.venv-integrations/bin/python -m pytest tests/integrations/test_*.py
+
 lint: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+	.venv/bin/lint-imports
 
 benchmark: .venv/installed
 	.venv/bin/python scripts/benchmark.py
 
-# Two environments, so that reproducing the paper does not wait for torch.
+# Separate environments, so that reproducing the paper does not wait for torch, nor the tests for Ray.
 .venv-run/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --editable .
@@ -25,4 +29,9 @@ benchmark: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+.venv-integrations/installed: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --editable ".[integrations]"
 	touch $@
