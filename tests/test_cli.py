@@ -193,6 +193,7 @@ def test_every_argument_of_every_env_has_an_option(command):
         ("compare --reveal after", "no option --reveal; see"),
         ("compare --graph gnp p=0.1", "'p=0.1'; see `graphfeedback compare --help`"),
         ("compare --noise-bound 2", "needs --env GraphFeedbackBandit-Noisy-v0"),
+        ("compare --env mine:make --gap 1", "--set gap=VALUE"),
         ("compare -trials 5", "did you mean '--trials'"),
         ("train --algo ppoo", "did you mean 'ppo'"),
         ("graph star --horizon 5 --horizon 6", "--horizon: given twice"),
@@ -271,10 +272,30 @@ def test_options_replace_a_files_values_and_keep_their_own_paths(called, tmp_pat
     }
 
 
-def test_an_option_that_a_scenario_would_overrule_is_refused(run, tmp_path):
-    (tmp_path / "a.toml").write_text("[scenarios.short]\nhorizon = 5\n")
+def test_a_file_may_be_spelt_like_the_options(called, tmp_path):
+    (tmp_path / "a.toml").write_text(
+        "trials = 1e4\nedge-prob = 1.0\nsweep.n-arms = [1e1]\nscenarios.my-own.horizon = 1e3\n"
+    )
+    got = called("run a.toml")
+    assert repr([got[name] for name in ("trials", "edge_prob", "sweep", "scenarios")]) == repr(
+        [10_000, 1.0, {"n_arms": [10]}, {"my-own": {"horizon": 1000}}]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("scenarios.short.horizon = 5", "'short' sets its own"),
+        ("n_arms = 2\nn-arms = 3", "n_arms is given twice"),
+        ("trials = 1.5", "trials must be an integer"),
+        ("trails = 2", "did you mean 'trials'"),
+        ("out = 3", "out must be"),
+    ],
+)
+def test_a_bad_file_is_refused(run, tmp_path, text, message):
+    (tmp_path / "a.toml").write_text(text)
     code, _, err = run("run a.toml --horizon 9")
-    assert code == 2 and "'short' sets its own" in err
+    assert code == 2 and message in err
 
 
 def test_a_folders_own_file_repeats_it_elsewhere(run, tmp_path):

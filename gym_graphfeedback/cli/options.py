@@ -54,6 +54,11 @@ _WORDED: dict[str, dict[str, Any]] = {
         "metavar": ("A", "B"),
         "help": "the two ends in a table of edges, by header or by position from 0",
     },
+    "weights": {
+        "metavar": "FILE",
+        "help": "a matrix in [0, 1] or a weighted graph (default: all 0.5)",
+    },
+    "data": {"metavar": "FILE", "help": "a table of features, with a column of classes"},
 }
 _FILE_OPTIONS = ("directed", "format", "encoding", "columns")
 
@@ -119,12 +124,16 @@ def setting_name(word: str) -> str:
     return name.lower() if name.lower() in _env_options() else name
 
 
+def is_whole(name: str) -> bool:
+    return name in ("trials", "seed", "jobs") or _env_options().get(name, {}).get("type") is int
+
+
 def setting_value(name: str, word: str) -> Any:
     """One word of ``--set`` or ``--sweep``: a Python literal, or else the text itself."""
     from gym_graphfeedback.experiments.plan.entrant import parse_value
 
     value = parse_value(word)
-    if isinstance(value, float) and _env_options().get(name, {}).get("type") is int:
+    if isinstance(value, float) and is_whole(name):
         try:
             return integer(word)
         except argparse.ArgumentTypeError as error:

@@ -37,7 +37,7 @@ class Parser(argparse.ArgumentParser):
                     words[0] = self._command(words[0], list(action.choices))
             elif action.choices and action.type is None:
                 action.type = partial(_choice, list(action.choices))
-        words[:end] = map(self._option, words[:end])
+        words[:end] = [self._option(word, "--env" in words) for word in words[:end]]
         namespace, strays = super().parse_known_args(words, namespace)
         if strays:  # here, so that the message points to the command's own help
             self.error(f"no option takes {' '.join(strays)!r}")
@@ -52,7 +52,7 @@ class Parser(argparse.ArgumentParser):
         except argparse.ArgumentTypeError as error:
             self.error(f"the command {error}")
 
-    def _option(self, word: str) -> str:
+    def _option(self, word: str, own_env: bool) -> str:
         typed, equals, value = word.partition("=")
         if not _OPTION.fullmatch(typed):
             return word
@@ -60,7 +60,10 @@ class Parser(argparse.ArgumentParser):
         if (option := spelt(typed, options)) not in options:
             # Without the dashes, which would make any two short options look alike.
             hint = did_you_mean(typed.lstrip("-"), [o[2:] for o in options if o.startswith("--")])
-            self.error(f"there is no option {typed}" + hint.replace("'", "'--", 1))
+            hint = hint.replace("'", "'--", 1)
+            if own_env and "--set" in options:
+                hint += f"; an env's own setting is given as --set {typed.lstrip('-')}=VALUE"
+            self.error(f"there is no option {typed}{hint}")
         return option + equals + value
 
 
