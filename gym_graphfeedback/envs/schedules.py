@@ -28,8 +28,11 @@ class Stack:
 
     def __init__(self, graphs: Sequence[FeedbackGraph]):
         self.graphs, self._n_arms = graphs, graphs[0].n_arms
-        rows = sparse.vstack(list(map(matrix_of, graphs)), format="csr")
-        self._rows = rows.toarray() if rows.shape[0] * self._n_arms <= _DENSE_CELLS else rows
+        self._rows = (
+            np.concatenate(list(map(_dense, graphs)))
+            if len(graphs) * self._n_arms**2 <= _DENSE_CELLS
+            else sparse.vstack(list(map(matrix_of, graphs)), format="csr")
+        )
 
     def rows(self, members: int | np.ndarray, arms: np.ndarray) -> np.ndarray:
         index = arms if len(self.graphs) == 1 else members * self._n_arms + arms

@@ -101,9 +101,12 @@ class Recipe:
             offered = {"rng": rng, "means": means, "directed": bool(directed)}
             inputs = {name: offered[name] for name in offered if name in _signature(self.name)}
             values = {name: self._value(name, n_arms, rng) for name in self.parameters}
-            tails, heads = FAMILIES[self.name](n_arms, **inputs, **values)
+            arcs = FAMILIES[self.name](n_arms, **inputs, **values)
             one_way = self.name in _ONE_WAY or inputs.get("directed", False)
-            graph = FeedbackGraph.from_arcs(tails, heads, range(n_arms), one_way)
+            # Cheaper than making the matrix symmetric, which counts when each trial builds one.
+            tails, heads = arcs if one_way else np.hstack([arcs, arcs[::-1]])
+            graph = FeedbackGraph.from_arcs(tails, heads, range(n_arms), directed=True)
+            graph = replace(graph, directed=one_way)
         loops = np.arange(graph.n_arms) < _ARMS_WITH_LOOPS.get(self.name, graph.n_arms)
         return replace(graph, loops=loops).with_direction(directed)
 
