@@ -160,6 +160,13 @@ def test_a_third_setting_multiplies_the_panels(made_up):
         results.plot_sweep(x="graph", log_x=True)
 
 
+def test_between_names_intervals_are_bars_side_by_side(made_up):
+    (axes,) = made_up({"a": 10, "b": 10}, {"graph": ["star", "path"]}).plot_sweep().axes
+    a, b = (np.array(bars.get_segments()) for bars in axes.collections)
+    assert np.allclose(a[..., 0], [[-0.05], [0.95]]) and np.allclose(b[..., 0], a[..., 0] + 0.1)
+    assert np.allclose(a[..., 1], [10 - 12.706, 10 + 12.706], atol=1e-3)  # a standard error of 1
+
+
 def test_a_crowds_sweep_is_a_heat_map_with_the_best_on_top(made_up):
     axes, _ = made_up(CROWD, {"n_arms": [2, 3]}).plot_sweep().axes
     assert [tick.get_text() for tick in axes.get_yticklabels()] == sorted(CROWD, key=CROWD.get)

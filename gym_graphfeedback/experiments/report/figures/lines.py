@@ -96,10 +96,12 @@ def _overlaid(panels: list[Panel]) -> Panel:
     return Panel("", curves if few else restyled(curves))
 
 
-def draw(axes: Axes, curve: Curve, band: bool, marked: Sequence[int] | None = None) -> None:
+def draw(
+    axes: Axes, curve: Curve, band: bool, marked: Sequence[int] | None = None, bars: bool = False
+) -> None:
     label, x, y, margin, look = curve
     axes.plot(x, y, label=label, linewidth=1.6, markersize=4, markevery=marked, **look)
-    if band and len(x) == 1:
+    if band and (bars or len(x) == 1):
         axes.vlines(x, y - margin, y + margin, color=look["color"], alpha=0.2, linewidth=6)
     elif band:
         axes.fill_between(x, y - margin, y + margin, color=look["color"], alpha=0.2, linewidth=0)

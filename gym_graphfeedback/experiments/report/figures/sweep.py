@@ -89,7 +89,7 @@ def sweep_figure(
         panels = [Panel(t, _curves(group, x, grid[x], styles)) for t, group in groups.items()]
         placed = lines.place(panels, column_count(len(panels), period), ax)
         figure = _draw_lines(placed, x, grid[x], not crowd, log_x, log_y, ours=ax is None)
-        bands = " with 95% bands" * bool(trials > 1 and not crowd)
+        bands = " with 95% intervals" * bool(trials > 1 and not crowd)
         caption = f"{trials_text(trials)}{bands}. Labels give the last value."
     if ax is None:
         add_caption(figure, caption + note)
@@ -169,8 +169,10 @@ def _draw_lines(
     if log_x is None:
         log_x = _is_numeric(values) and 0 < 8 * values[0] <= values[-1]
     for axes, curves in placed:
+        if named := not _is_numeric(values):  # nothing lies between names, so bars stand for bands
+            curves = _side_by_side(curves)
         for curve in curves:
-            lines.draw(axes, curve, bands)
+            lines.draw(axes, curve, bands, bars=named)
         _set_x(axes, x, values, log_x)
         if ours:
             if log_y:
@@ -184,6 +186,11 @@ def _draw_lines(
             lines.add_legend(axes)
         axes.set_ylabel("Final regret" + lines.scale_note(axes.get_yscale()))
     return figure_of(axes)
+
+
+def _side_by_side(curves: list[Curve]) -> list[Curve]:
+    shifts = (np.arange(len(curves)) - (len(curves) - 1) / 2) * min(0.1, 0.5 / len(curves))
+    return [c._replace(x=c.x + shift) for c, shift in zip(curves, shifts, strict=True)]
 
 
 def _set_x(axes: Axes, setting: str, values: list[Any], log: bool) -> None:
