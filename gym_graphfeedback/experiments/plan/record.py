@@ -1,5 +1,6 @@
 """The contents of ``experiment.json`` before any result is in."""
 
+from functools import cache
 from importlib import metadata
 from platform import python_version
 from typing import Any
@@ -45,9 +46,10 @@ def record(plan: Plan) -> dict[str, Any]:
         "failures": [],
         "baseline": plan.baseline,
         "command": repeat_command(plan),
-        "versions": versions(),
+        "versions": dict(_versions()),
     }
 
 
-def versions() -> dict[str, str]:
+@cache
+def _versions() -> dict[str, str]:
     return {"python": python_version()} | {name: metadata.version(name) for name in _PACKAGES}
