@@ -4,7 +4,7 @@ from gym_graphfeedback.files.arm_values import ArmValues
 from gym_graphfeedback.files.formats import FORMATS, read_network
 from gym_graphfeedback.files.labelled import read_labelled
 from gym_graphfeedback.files.means import read_means
-from gym_graphfeedback.files.rewards import read_reward_table, read_rewards
+from gym_graphfeedback.files.rewards import read_rewards
 
 __all__ = [
     "FORMATS",
@@ -12,6 +12,5 @@ __all__ = [
     "read_labelled",
     "read_means",
     "read_network",
-    "read_reward_table",
     "read_rewards",
 ]

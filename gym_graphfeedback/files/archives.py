@@ -20,7 +20,9 @@ _COMPRESSIONS: dict[bytes, Unpack] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\0": lzma.open,
 }
-_NOT_DATA = re.compile(r"(\.|readme|licen[cs]e|citation|meta\.).*|.*\.(html?|md|pdf|png|jpg|bib)")
+_NOT_DATA = re.compile(
+    r"(\.|readme|licen[cs]e|citation|meta\.).*|.*\.(html?|md|pdf|png|jpg|bib|py|r|m|ipynb)"
+)
 
 
 def check_bytes(size: int) -> None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -23,16 +23,11 @@ class ArmValues:
     values: np.ndarray
     names: Sequence[Any] | None = None
     kind: Literal["keys", "header", "hint"] = "keys"
+    other_hints: Sequence[Sequence[Any]] = ()
 
     @property
     def n_arms(self) -> int:
         return self.values.shape[-1]
-
-    def keys(self) -> Sequence[Any]:
-        return self.names or range(self.n_arms)
-
-    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
-        return self.values
 
     def for_arms(
         self, labels: Sequence[Hashable], aliases: Sequence[Hashable] | None = None
@@ -51,6 +46,9 @@ class ArmValues:
             order = [position.get(arm, -1) for arm in arms]
             if sorted(order) == list(range(self.n_arms)):
                 return self.values[..., order]
+        if self.other_hints and not any(len(position.keys() & arms) > 1 for arms in spellings):
+            first, *rest = self.other_hints
+            return replace(self, names=first, other_hints=rest).for_arms(labels, aliases)
         if self.kind == "header" and list(labels) == list(range(len(labels))):
             return self.values
         nearest = max(spellings, key=lambda arms: len(position.keys() & arms))

@@ -15,31 +15,51 @@ from gym_graphfeedback.files.network import check_size
 from gym_graphfeedback.files.origin import parsing
 from gym_graphfeedback.files.source import Source
 
+SIGNATURES = (b"\x93NUMPY", ZIP, b"MATLAB ")
 _USUAL_NAMES = [r"^(\w+\.)?((?-i:A)|adj\w*|network|graph|edges?(_?index|_?list)?)$", "^w$"]
 _COMPRESSED = 15  # the type of a compressed variable in a .mat file
 
 
-def load_array(source: Source) -> Any:
+def load_graph_array(source: Source) -> Any:
     """The array or sparse matrix that holds a file's graph."""
+    arrays = _load(source)
+    tables = [name for name, array in arrays.items() if array.ndim == 2]
+    wide = [name for name in tables if min(arrays[name].shape) > 1] or list(arrays)
+    square = [name for name in wide if len(set(arrays[name].shape)) == 1]
+    return _chosen(source, arrays, pick(wide, _USUAL_NAMES) or pick(square, ()), "A")
+
+
+def load_numbers(source: Source) -> np.ndarray:
+    """The means or rewards in a file of arrays."""
+    arrays = _load(source)
+    array = _chosen(source, arrays, pick(list(arrays), source.wanted), f"{source.wanted[0]}s")
+    if sparse.issparse(array):
+        raise source.error("the array is sparse; save it in full")
+    return array
+
+
+def _chosen(source: Source, arrays: dict[str, Any], name: str | None, usual: str) -> Any:
+    if name is None:
+        raise source.error(
+            f"the file holds {len(arrays)} arrays of numbers ({', '.join(list(arrays)[:8])}); "
+            f"save one alone, or name it {usual}"
+        )
+    if len(arrays) > 1:
+        source.note(f"read the array {name!r}")
+    return arrays[name]
+
+
+def _load(source: Source) -> dict[str, Any]:
     with source.blamed(), parsing("the file"), source.open() as stream:
         if source.start.startswith(b"\x93NUMPY"):
             _check_header(stream, source.size)
             stream.seek(0)
-            return npy.read_array(stream, allow_pickle=False)
+            return {"A": npy.read_array(stream, allow_pickle=False)}
         arrays = _load_npz(stream) if source.start.startswith(ZIP) else _load_mat(stream)
-        tables = {k: a for k, a in arrays.items() if np.ndim(a) == 2 and a.dtype.kind in "biuf"}
-        wide = [name for name, table in tables.items() if min(table.shape) > 1] or list(tables)
-        square = [name for name in wide if len(set(tables[name].shape)) == 1]
-        if not (name := pick(wide, _USUAL_NAMES) or pick(square, ())):
-            raise ValueError(
-                f"the file holds {len(arrays)} arrays ({', '.join(list(arrays)[:8])}); "
-                "save the adjacency matrix alone, or name it A"
-            )
-        if hasattr(tables[name], "check_format"):  # SciPy's C code trusts the indices
-            tables[name].check_format(full_check=True)
-    if len(arrays) > 1:
-        source.note(f"read the array {name!r}")
-    return tables[name]
+        for array in arrays.values():
+            if hasattr(array, "check_format"):  # SciPy's C code trusts the indices
+                array.check_format(full_check=True)
+        return {name: array for name, array in arrays.items() if array.dtype.kind in "biuf"}
 
 
 def _check_header(stream: IO[bytes], n_bytes: int) -> None:

@@ -1,26 +1,26 @@
 """Which columns of an edge list hold the two ends, and which the weight."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from numbers import Integral
 from typing import Any, NamedTuple
 
 from gym_graphfeedback.checks import did_you_mean
-from gym_graphfeedback.files.cells import is_fraction, is_missing, is_text, keyword, number, whole
+from gym_graphfeedback.files.cells import keyword, whole
 from gym_graphfeedback.files.header import Pair, is_header, named_header, named_pairs, twin_pairs
+from gym_graphfeedback.files.likeness import Column, are_spans, better_pair, likeness, overlap
 from gym_graphfeedback.files.table import TITLE_ROWS, Row, Table
 
-_SAMPLE_CELLS = 200_000  # a sorted list shows few of its nodes in its first rows
+_SAMPLE_CELLS = 100_000  # a sorted list shows few of its nodes in its first rows
 _WEIGHT = ["weights?|edgeweight|w", "p|prob|probability", "value|strength|freq|count|score"]
-_TIME = r"t|ts|year|month|week|day|date(time)?|.*time(stamp|step)?|step|start|end|duration"
-_NOT_A_NODE = re.compile(
-    rf"|unnamed\d+|index|row|(edge)?id|layer(id)?|type|weight|value|count|freq|{_TIME}"
+_NOT_A_NODE = re.compile(r"|unnamed\d+|index|row|(edge)?id|weight|value|count|date|time(stamp)?")
+# These name nodes at times, as in user,day or step,next_step.
+_CONTEXT = re.compile(
+    r"layer(id)?|type|freq|t|ts|year|month|week|day|wave|.*time(stamp|step)?|step|duration"
+    r"|start|end|from|to"
 )
-_DATE = re.compile(
-    r"\d{4}-\d\d(-\d\d.*)?|\d\d?([/.])\d\d?\2\d{4}.*|\d\d?/\d\d?/\d\d|\d\d?:\d\d(:\d\d)?"
-)
-_YEAR_OR_EPOCH = re.compile(r"(1[89]|20)\d\d|1\d{9}(\d{3})?")
+_NO_WEIGHT = re.compile(f"{_NOT_A_NODE.pattern}|{_CONTEXT.pattern}|key")
 
 
 class Columns(NamedTuple):
@@ -36,10 +36,10 @@ def find_columns(table: Table, stated: Any, guessed: bool) -> Columns:
         raise ValueError(f"columns must be two headers, or two positions from 0; got {stated!r}")
     table.restore_corner()
     header = _find_header(table, stated)
-    names = header.cells if header else table.commented_header() or []
+    names = header.cells if header else next(iter(table.commented_headers()), [])
     width = len(table.head[0].cells)
     rows = table.look_ahead(_SAMPLE_CELLS // width * (width > 2))[bool(header) :]
-    data = [[cells[i] if i < len(cells) else "" for _, cells in rows] for i in range(width)]
+    data = [Column([c[i] if i < len(c) else "" for _, c in rows]) for i in range(width)]
     if stated is not None:
         tail, head = (_stated_column(table, names, column) for column in stated)
         if tail == head:
@@ -92,140 +92,80 @@ def _stated_column(table: Table, names: list[str], column: str | int) -> int:
 
 
 def _choose(
-    table: Table, names: list[str], data: list[list[str]], headed: bool, guessed: bool
+    table: Table, names: list[str], data: list[Column], headed: bool, guessed: bool
 ) -> Pair:
     source, line = table.source, table.head[0].line
-    free = list(range(len(data)))
-    if headed:
-        free = [i for i in free if not _NOT_A_NODE.fullmatch(keyword(names[i]))]
-        free = [i for i in free if not _are_dates(data[i])]
-    twins = dict(twin_pairs(names, free if names else []))
-    node_twins = [pair for pair, means_nodes in twins.items() if means_nodes]
-    for pair in named_pairs(names):
-        others = [i for i in free if i not in pair]
-        weak = keyword(names[pair[0]]) == "start"
-        if len(others) > 1 and ((weak and node_twins) or _are_times(names, data, pair, others)):
-            free = others
-            continue
-        if not headed and pair != (0, 1):
-            source.warn(f"the comment above is read as a header; {_confirm(pair)}", line)
-        return pair
-    if headed:
-        if [keyword(name) for name in names[:2]] in (["id", "label"], ["id", "name"]) and not twins:
-            raise source.error("this is a table of nodes; give the table of edges", line)
-        if len(free) < 2:
-            free = [i for i, name in enumerate(names) if name or is_text(data[i][0])]
-            free = free if len(free) > 1 and names[1] else [0, 1]
-        alike = _overlap(data[free[0]], data[free[1]]) > 0
-        for pair in [*node_twins, *(pair for pair in twins if not alike)]:
-            if set(pair) <= set(free) and (
-                pair in node_twins
-                or pair == tuple(free[:2])
-                or _one_set(data[pair[0]], data[pair[1]])
-            ):
-                return pair
-    ends = free[0], free[1]
-    better, certain = _better_pair(data, free) if len(free) > 2 else (None, False)
-    if better:
-        message = (
-            f"columns {better[0]} and {better[1]}, counting from 0, look more like the ends of an "
-            f"edge than {ends[0]} and {ends[1]}. Pass {_option(better)} to read them, or "
-            f"{_option(ends)} to keep to the first"
+    keys = [keyword(name) if headed else "node" for name in names or [""] * len(data)]
+    free = [i for i, key in enumerate(keys) if not _NOT_A_NODE.fullmatch(key)]
+    free = [i for i in free if not (headed and data[i].is_dated)]
+    likely = [i for i in free if not _CONTEXT.fullmatch(keys[i])]
+    if ends := _named_ends(names, data, likely):
+        rival = max(
+            pairwise(sorted({*likely[:8], *ends})),
+            key=lambda pair: _likeness(data, pair),
+            default=ends,
         )
+        if not headed and ends != (0, 1):
+            source.warn(f"the comment above is read as a header; {_confirm(ends)}", line)
+        elif not overlap(data[ends[0]], data[ends[1]]) and _likeness(data, rival) > 1 / 3:
+            source.warn(f"read columns {ends[0]} and {ends[1]}, but {_prefer(rival, ends)}", line)
+        return ends
+    if keys[:2] in (["id", "label"], ["id", "name"]):
+        raise source.error("this is a table of nodes; give the table of edges", line)
+    if len(likely) > 1 and _likeness(data, free) <= max(_likeness(data, likely), 1 / 4):
+        free = free[free.index(likely[0]) :]
+    if len(free) < 2:
+        free = [i for i, name in enumerate(names) if name or data[i].is_text]
+        free = free if len(free) > 1 and names[1] else [0, 1]
+    ends = tail, head = free[0], free[1]
+    if found := better_pair([data[i] for i in free]):
+        (a, b), certain = found
+        message = _prefer((free[a], free[b]), ends)
         if certain and guessed:
             raise source.error(message, line)
-        source.warn(f"read columns {ends[0]} and {ends[1]}, but {message}", line)
-    elif headed and len(free) > 2 and not _overlap(data[ends[0]], data[ends[1]]):
-        shown = " and ".join(repr(names[i]) for i in ends)
+        source.warn(f"read columns {tail} and {head}, but {message}", line)
+    elif headed and len(free) > 2 and not overlap(data[tail], data[head]):
+        shown = f"{names[tail]!r} and {names[head]!r}"
         source.warn(f"read the columns {shown}, which share no node; {_confirm(ends)}", line)
     return ends
 
 
-def _better_pair(data: list[list[str]], free: list[int]) -> tuple[Pair | None, bool]:
-    """A pair that looks more like one set of nodes than the first two, and whether surely so."""
-    first, second, third = (data[i] for i in free[:3])
-    if _are_dates(first):
-        return (free[1], free[2]), True
-    values = [number(cell) for cell in first]
-    ordered = None not in values and values == sorted(values)  # type: ignore[type-var]
-    running = ordered and len(first) > 2 and len(set(first)) == len(first)
-    running = running and values[-1] == values[0] + len(values) - 1  # type: ignore[operator]
-    shared = _overlap(first, second)
-    repeats = len(set(zip(first, second, strict=True))) < len(first)
-    # Layers and running numbers count from 1 as nodes do, but then meet them in a row by chance.
-    collides = ordered and repeats and _loops(first, second)[0] > 0
-    for a, b in [(1, 2), (2, 3), (0, 2), (1, 3), (3, 4)]:
-        if b >= len(free) or not _one_set(tails := data[free[a]], heads := data[free[b]]):
-            continue
-        pair, overlap = (free[a], free[b]), _overlap(tails, heads)
-        loops, by_chance = _loops(tails, heads)
-        if not (overlap > 2 * shared or (a == 1 and not loops and (running or collides))):
-            continue
-        if a == 1 and is_text(tails[0]) and None not in values and not shared:
-            return pair, running or not loops
-        if not loops and (is_text(tails[0]) or overlap >= (1 / 3 if a == 1 else 1 / 2)):
-            return pair, b == 2 and ordered and by_chance >= 5
-        # Items and their ratings overlap too, but no user rates an item twice.
-        if (
-            b - a == 1
-            and a == 1
-            and overlap >= 1 / 2
-            and (repeats or running or len(set(heads)) > 10)
-        ):
-            return pair, False
-    stamps = all(len(cell) > 9 and _YEAR_OR_EPOCH.fullmatch(cell) for cell in first)
-    if (running and is_text(second[0]) and is_text(third[0])) or (
-        stamps and not shared and ordered
-    ):
-        return (free[1], free[2]), False
-    return None, False
+def _named_ends(names: list[str], data: list[Column], free: list[int]) -> Pair | None:
+    """The pair that a header names. ``free`` are the columns that could be nodes otherwise."""
+    twins = dict(twin_pairs(names))
+    for pair in named_pairs(names):
+        others = [i for i in free if i not in pair]
+        outdone = keyword(names[pair[0]]) == "start" and any(twins.values())
+        if len(others) < 2 or not (outdone or _is_period(names, data, pair, others[:2])):
+            return pair
+    # Twins such as age1 and age2 give way to first columns that share nodes.
+    for pair in sorted(twins, key=lambda pair: not twins[pair]):
+        if twins[pair] or list(pair) == free[:2]:
+            return pair
+        if set(pair) <= set(free) and _likeness(data, pair) > 4 * _likeness(data, free[:2]):
+            return pair
+    return None
 
 
-def _one_set(tails: list[str], heads: list[str]) -> bool:
-    """Whether two columns could be ends: they share values, and are neither copies nor times."""
-    nodes = {*tails, *heads}
-    if len(nodes) < 3 or "" in nodes or any(map(is_fraction, nodes)):
-        return False
-    times = _are_dates(tails) or (
-        all(map(_YEAR_OR_EPOCH.fullmatch, nodes)) and _are_spans(tails, heads)
-    )
-    return _overlap(tails, heads) > 0 and 2 * _loops(tails, heads)[0] < len(tails) and not times
-
-
-def _are_times(names: list[str], data: list[list[str]], pair: Pair, others: list[int]) -> bool:
+def _is_period(names: list[str], data: list[Column], pair: Pair, rival: list[int]) -> bool:
     """``from, to`` and ``start, end`` also head the span of time in which an edge holds."""
-    starts, ends = data[pair[0]], data[pair[1]]
-    if keyword(names[pair[0]]) not in ("from", "start"):
+    starts, ends, name = data[pair[0]], data[pair[1]], keyword(names[pair[0]])
+    if name not in ("from", "start"):
         return False
-    if _are_dates(starts) or any(map(is_fraction, starts)):
+    later, spans = rival[1] < min(pair), are_spans(starts, ends)
+    if starts.is_measure or (spans and starts.is_calendar):
         return True
-    calendar = all(map(_YEAR_OR_EPOCH.fullmatch, starts))
-    comes_later = others[1] < min(pair) and (
-        keyword(names[pair[0]]) == "start" or _one_set(data[others[0]], data[others[1]])
-    )
-    return _are_spans(starts, ends) and (calendar or comes_later)
+    own, other = _likeness(data, pair), _likeness(data, rival)
+    if name == "start":
+        return (spans and (later or other > own / 2)) or (not own and other > 1 / 8)
+    return spans and later and other > own / 2
 
 
-def _are_spans(starts: list[str], ends: list[str]) -> bool:
-    spans = zip(map(number, starts), map(number, ends), strict=True)
-    return all(start is not None and (end is None or start <= end) for start, end in spans)
+def _likeness(data: list[Column], pair: Sequence[int]) -> float:
+    return likeness(data[pair[0]], data[pair[1]])
 
 
-def _are_dates(cells: list[str]) -> bool:
-    return any(cells) and all(_DATE.fullmatch(cell) or is_missing(cell) for cell in cells)
-
-
-def _overlap(tails: list[str], heads: list[str]) -> float:
-    return len({*tails} & {*heads}) / max(len({*tails, *heads}), 1)
-
-
-def _loops(tails: list[str], heads: list[str]) -> tuple[int, float]:
-    """The rows in which two columns agree, and how many would if they were unrelated."""
-    counts = Counter(heads)
-    return sum(map(str.__eq__, tails, heads)), sum(counts[tail] for tail in tails) / len(tails)
-
-
-def _weight_column(names: list[str], headed: bool, data: list[list[str]], ends: Pair) -> int | None:
+def _weight_column(names: list[str], headed: bool, data: list[Column], ends: Pair) -> int | None:
     """A column so named; else the only other one; or with no header, the one after the ends."""
     others = {i: keyword(name) for i, name in enumerate(names) if i not in ends}
     for pattern in _WEIGHT:
@@ -233,13 +173,20 @@ def _weight_column(names: list[str], headed: bool, data: list[list[str]], ends: 
             return found[0]
     if not headed:
         return max(ends) + 1 if max(ends) + 1 < len(data) else None
-    spare = [i for i, name in others.items() if not _NOT_A_NODE.fullmatch(name)]
+    spare = [i for i, name in others.items() if not _NO_WEIGHT.fullmatch(name)]
     numbered = [i for i in spare if whole(names[i]) is not None and i > max(ends)]
     return spare[0] if len(spare) == 1 or numbered == spare != [] else None
 
 
 def _option(pair: Pair) -> str:
     return f"columns={pair} or --columns {pair[0]} {pair[1]}"
+
+
+def _prefer(better: Pair, ends: Pair) -> str:
+    return (
+        f"columns {better[0]} and {better[1]}, counting from 0, look more like the ends of an edge "
+        f"than {ends[0]} and {ends[1]}. Pass {_option(better)} to read them, or {_option(ends)}"
+    )
 
 
 def _confirm(pair: Pair) -> str:

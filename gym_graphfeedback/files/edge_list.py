@@ -52,19 +52,20 @@ def parse_edge_list(
     if size:
         check_count(source, size[0], size[2], links.count)
     graph = links.network(names.labels(), directed)
-    if graph.weights is not None and _is_melted(graph, graph.weights):
-        tell = source.note if columns.header else source.warn
-        tell("every pair has a row, as in a melted matrix, so a weight of 0 or none is no edge")
-        return _unmelted(graph, graph.weights)
-    if zero_line and graph.weights is not None and (keys or np.nanmax(graph.weights) <= 1):
-        source.warn("a row of weight 0 is an edge too; delete the rows that are not", zero_line)
+    if _lists_every_pair(graph) and len(table.head[0].cells) > 2:
+        graph = _unmelted(table, graph, bool(columns.header))
+    if zero_line and not graph.is_matrix and graph.weights is not None:
+        named = bool(keys) and keys[columns.weight or 0] == "weight"
+        zeros, binary = np.sum(graph.weights == 0), np.isin(graph.weights, (0, 1)).all()
+        if named or zeros > (1 if binary else max(2, links.count / 4)):  # a few may be times
+            source.warn("a row of weight 0 is an edge too; delete the rows that are not", zero_line)
     if size and len(graph.labels) < size[1]:
         source.warn(
             f"this line declares {size[1]:,} nodes, but the edges name {len(graph.labels):,}; "
             "to keep an isolated node as an arm, list it with itself",
             size[0],
         )
-    if guessed and table.headed is None:
+    if guessed and table.headed is None and not graph.is_matrix:
         _check_first_row(table, columns, graph, links.count)
     # SNAP calls a graph directed when it lists each undirected edge both ways.
     return graph._replace(directed=graph.directed and None) if default else graph
@@ -97,8 +98,8 @@ def _edge_rows(table: Table, columns: Columns, guessed: bool) -> Iterator[Row]:
     needed, width = max(columns.tail, columns.head) + 1, len(first.cells)
     for row in table:
         line, cells = row
-        if header and cells == header.cells:  # also where files were joined
-            continue
+        if header and cells == header.cells and (line == header.line or any(map(is_text, cells))):
+            continue  # a header comes again where files were joined
         if len(cells) < needed:
             raise source.error(
                 f"an edge needs two nodes; found {' '.join(cells)[:60]!r}. Separate the nodes as "
@@ -148,33 +149,50 @@ def _check_notation(table: Table) -> None:
             )
     if len(rows) == 3 and counts_up(list(filter(None, rows[0]))):  # the labels that pandas adds
         rows = [cells[not rows[0][0] :] for cells in rows[1:]]
-    if len(rows) != 2 or len(rows[0]) != len(rows[1]) or table.headed or named_header(table.head):
+    weighted = len(rows) == 3 and len(rows[0]) > 5 and not any(map(is_text, rows[0]))
+    if len(rows) != 2 + weighted or len(rows[0]) != len(rows[1]):
+        return
+    if table.headed or named_header(table.head):
         return
     nodes, later = [*rows[0][:2], *rows[1][:2]], [*rows[0][2:], *rows[1][2:]]
     alike = all(map(is_text, nodes + later)) or None not in map(whole, nodes + later)
     message = (
-        "two rows like these may be an edge_index, with an edge in each column. If so, transpose "
+        "rows like these may be an edge_index, with an edge in each column. If so, transpose "
         "it; if each row is an edge, pass columns=(0, 1) or --columns 0 1"
     )
-    if alike and len(rows[0]) > 4:
+    if alike and len(rows[0]) > 5 and not weighted:
         raise source.error(message)
     if alike and later and (len(later) > 2 or not set(nodes).isdisjoint(later)):
         source.warn(message)
 
 
-def _is_melted(graph: Network, weights: np.ndarray) -> bool:
-    """Whether every ordered pair is listed once, some only to say that they are not linked."""
-    proper, size = graph.tails != graph.heads, len(graph.labels)
-    if not 0 < proper.sum() == size * (size - 1) or np.nan_to_num(weights).all():
+def _lists_every_pair(graph: Network) -> bool:
+    """Once each, as a melted matrix does, or one triangle of it."""
+    ends, size = np.c_[graph.tails, graph.heads], len(graph.labels)
+    n_proper, n_pairs = np.sum(graph.tails != graph.heads), size * (size - 1)
+    if size > 3 and 2 * n_proper == n_pairs:
+        ends.sort()
+    elif not 0 < n_proper == n_pairs:
         return False
-    return len(np.unique(np.c_[graph.tails, graph.heads], axis=0)) == len(proper)
+    return len(np.unique(ends, axis=0)) == len(ends)
 
 
-def _unmelted(graph: Network, weights: np.ndarray) -> Network:
-    kept = np.nan_to_num(weights) != 0
-    return Network(
-        graph.tails[kept], graph.heads[kept], graph.labels, None, weights[kept]
-    ).as_matrix()
+def _unmelted(table: Table, graph: Network, headed: bool) -> Network:
+    """Without the rows that only say that a pair is not linked."""
+    source, melted = table.source, "every pair has a row, as in a melted matrix"
+    if graph.weights is None:
+        if "0" in (cell for _, cells in table.head for cell in cells[2:]) and len(graph.labels) > 3:
+            source.warn(f"{melted}; if a column's 0 means no edge, name that column 'weight'")
+        return graph
+    kept = np.nan_to_num(graph.weights) != 0
+    if np.isnan(graph.weights).all() or (~kept).sum() < (1 if headed else 2):
+        return graph
+    tell = source.note if headed else source.warn
+    tell(f"{melted}, so a weight of 0 or none is no edge")
+    both_ways = np.sum(graph.tails != graph.heads) == len(graph.labels) * (len(graph.labels) - 1)
+    directed = None if both_ways else graph.directed
+    tails, heads = graph.tails[kept], graph.heads[kept]
+    return Network(tails, heads, graph.labels, directed, graph.weights[kept]).as_matrix()
 
 
 def _check_first_row(table: Table, columns: Columns, graph: Network, n_rows: int) -> None:

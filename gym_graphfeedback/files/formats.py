@@ -7,8 +7,7 @@ from typing import Any
 
 from gym_graphfeedback.checks import one_of, spelt
 from gym_graphfeedback.files import konect, matrix_market
-from gym_graphfeedback.files.archives import ZIP
-from gym_graphfeedback.files.arrays import load_array
+from gym_graphfeedback.files.arrays import SIGNATURES, load_graph_array
 from gym_graphfeedback.files.delimited import parse_table
 from gym_graphfeedback.files.dimacs import read_dimacs
 from gym_graphfeedback.files.edge_list import read_adjacency_list
@@ -51,7 +50,11 @@ _FOREIGN = re.compile(
     r"\.(json|dot|gv|gdf|tgf|sif|dl|vna|lgl|graph|metis|[gs]6|xls|ods|rds|rdata|pkl|g?pickle|7z|rar)"
 )
 # What the graph is called among the files of an archive, or the sheets of a workbook.
-_WANTED = [r"\.(gml|graphml|gexf|net|mtx|clq)$|(^|/)out\.", "edge|link|arcs|adj"]
+_WANTED = [
+    r"\.(gml|graphml|gexf|net|mtx|clq)$|(^|/)out\.|(?-i:_A)\.txt$",
+    r"(edge|link|\barc|\btie|adj(acency)?)s?([ _-]?(list|matrix))?(\.\w+)?(\.gz)?$",
+    r"^(?!.*(node|vertices|label|attr|feat|target))",
+]
 
 
 def read_network(
@@ -64,7 +67,7 @@ def read_network(
     """Read a file or a data frame, with the options that ``graphs.read_graph`` describes."""
     if format is not None:
         one_of("format", format := spelt(str(format), FORMATS), FORMATS)
-    if is_pandas(source):
+    if is_pandas(source) or is_pandas(source, "Series"):
         if format not in (None, *_TABLES):
             raise ValueError(f"a data frame's format is edgelist or matrix; got {format!r}")
         return _read_table(
@@ -77,7 +80,7 @@ def read_network(
     if format in _SHEETS:
         raise file.error(f"this is no {format} file, or it is damaged; save it again")
     if format in _ARRAYS:
-        array = load_array(file)
+        array = load_graph_array(file)
         with file.blamed():
             return array_network(array, file, directed, columns)
     if format in (None, *_TABLES):
@@ -100,7 +103,7 @@ def _read_table(
 
 def _find_format(source: Source) -> str | None:
     """``None`` is a table, of either kind."""
-    if source.start.startswith((b"\x93NUMPY", ZIP, b"MATLAB ")):
+    if source.start.startswith(SIGNATURES):
         return "npy"
     # KONECT's names, such as out.dot, end in anything.
     if _FOREIGN.fullmatch(source.suffix) and not source.start.startswith(b"%"):

@@ -10,12 +10,8 @@ from gym_graphfeedback.files.network import Network
 from gym_graphfeedback.files.source import Source
 
 _STRING_OR_COMMENT = re.compile(r'"[^"]*"|#.*')
-_OPENING = re.compile(r'"[^"]*"|(\bgraph\s*\[)')
-_FLAG = re.compile(r'"[^"]*"|(\bdirected)(?=\s)')
-# networkx refuses igraph's Inf and NaN, and takes 1e-05 for a 1 and an attribute e.
-_ODD_NUMBER = re.compile(
-    r'"[^"]*"|(\b\w+[ \t]+)([+-]?(?:inf(?:inity)?|nan?|\d+e[+-]?\d+))(?=\s*\]|\s+[a-z])', re.I
-)
+_PAIR = re.compile(r'"[^"]*"|([A-Za-z_][\w.]*)(\s*\[|\s*"[^"]*"|\s+[^\s\]]+)')
+_VALUE = re.compile(r'\s*(["[]|[+-]?(\d+$|\d*\.\d*))')
 _PLACE = re.compile(r" at \((\d+), \d+\)")
 _PARSE_ERRORS = (nx.NetworkXError, ValueError, TypeError, AttributeError, RecursionError)
 
@@ -49,13 +45,7 @@ def _parse(source: Source) -> nx.MultiDiGraph:
     text = _STRING_OR_COMMENT.sub(_on_one_line, text)
     if text.count('"') % 2:
         raise source.error("a quote is not closed, so the file seems cut short or damaged")
-    text = _ODD_NUMBER.sub(lambda match: f'{match[1]}"{match[2]}"' if match[1] else match[0], text)
-    # networkx refuses repeated edges outside a multigraph, and forgets which way an edge was
-    # written outside a directed graph. So it gets both, and the file's own flag is renamed.
-    text = _FLAG.sub(lambda match: "one_way" if match[1] else match[0], text)
-    text = _OPENING.sub(
-        lambda match: f"{match[1]} multigraph 1 directed 1 " if match[1] else match[0], text
-    )
+    text = _PAIR.sub(_for_networkx, text)
     try:
         return nx.parse_gml(text.split("\n"), label=None)
     except _PARSE_ERRORS as cause:
@@ -66,6 +56,23 @@ def _parse(source: Source) -> nx.MultiDiGraph:
             "the file seems cut short" if "found EOF" in reason else "correct or export it again"
         )
         raise source.error(f"not valid GML ({reason}); {advice}", line) from None
+
+
+def _for_networkx(match: re.Match[str]) -> str:
+    """networkx refuses bare values such as Inf, 1e-05 and TRUE, and keys such as first.name.
+
+    It also refuses repeated edges outside a multigraph, and forgets which way an edge was written
+    outside a directed graph. So it gets both, and the file's own flag is renamed.
+    """
+    key, value = match.groups()
+    if key is None:
+        return match[0]
+    if key == "graph" and value.endswith("["):
+        return f"{match[0]} multigraph 1 directed 1 "
+    if not _VALUE.match(value):
+        value = re.sub(r"\S+", r'"\g<0>"', value)
+    key = "one_way" if key == "directed" else re.sub(r"^_|\.", "x_", key)
+    return key + value
 
 
 def _on_one_line(match: re.Match[str]) -> str:

@@ -14,7 +14,8 @@ _HEADS = ["target", "tgt", "trg", "dst", "dest", "destination", "to", "sink", "r
 _BEST_KNOWN = """source-target src-dst from-to sender-receiver sender-recipient ego-alter
     parent-child follower-followee follower-followed citing-cited caller-callee"""
 _END_NAMES = [*(pair.split("-") for pair in _BEST_KNOWN.split()), *product(_TAILS, _HEADS)]
-_NODE = "(?:node|vertex|v|var|user|person|character|protein|gene)"
+_EITHER_WAY = [{"head", "tail"}, {"subject", "object"}, {"row", "col"}, {"row", "column"}]
+_NODE = "(?:node|vertex|v|var|level|user|person|character|protein|gene)"
 _AFFIX = f"{_NODE}?(?:id|name|label)?"
 _DIGITS = re.compile(r"\d[\d/:.TZ -]*")  # a date or a time of day
 _TWINS = re.compile(r"(.*)(?:1(.*) \1[2]\2|0 \1[1]|a \1b|x \1y|i \1j|u \1v)")  # node1 node2
@@ -31,17 +32,16 @@ def named_pairs(cells: Sequence[str]) -> Iterator[Pair]:
             yield tail, head
 
 
-def twin_pairs(cells: Sequence[str], columns: Sequence[int]) -> Iterator[tuple[Pair, bool]]:
+def twin_pairs(cells: Sequence[str]) -> Iterator[tuple[Pair, bool]]:
     """Columns named alike, as ``node1, node2`` or ``age1, age2``, and whether that means nodes."""
-    names = [keyword(cell) for cell in cells]
-    for tail, head in product(columns[:20], repeat=2):
-        if twins := _TWINS.fullmatch(f"{names[tail]} {names[head]}"):
-            stem = twins[1] + (twins[2] or "")
-            yield (tail, head), bool(re.fullmatch(_AFFIX, stem)) and names[tail] not in ("x", "0")
-        elif any(
-            names[head] == names[tail].replace(a, b, 1) for a, b in _END_NAMES if a in names[tail]
-        ):
-            yield (tail, head), False
+    for (tail, a), (head, b) in product(enumerate(map(keyword, cells[:20])), repeat=2):
+        if twins := _TWINS.fullmatch(f"{a} {b}"):
+            nodes = re.fullmatch(_AFFIX, twins[1] + (twins[2] or ""))
+            yield (tail, head), bool(nodes) and a not in ("x", "0", "1")
+        elif tail < head and ({a, b} in _EITHER_WAY or b == f"next{a}"):
+            yield (tail, head), True
+        elif any(b == a.replace(start, end, 1) for start, end in _END_NAMES if start in a):
+            yield (tail, head), "node" in a
 
 
 def named_header(rows: list[Row]) -> Row | None:
@@ -64,7 +64,8 @@ def is_header(first: list[str], rest: list[list[str]], ends: Pair = (0, 1)) -> b
     if not first[0]:  # the corner above the index that pandas and R write
         names = list(filter(None, first))
         fresh = all(map(is_text, names)) and all(map(set(names).isdisjoint, below))
-        return all(below[0]) and (fresh or (len(first) > 2 and counts_up(names)))
+        numbered = len(first) > 2 and (counts_up(names[:2]) or counts_up(below[0]))
+        return all(below[0]) and (fresh or numbered)
     names, nodes = [first[i] for i in ends], {cell for i in ends for cell in below[i]}
     if counts_up(first):  # the column numbers that pandas writes
         return first[0] == "0" and all(whole(node) is None for node in nodes)
@@ -75,9 +76,9 @@ def is_header(first: list[str], rest: list[list[str]], ends: Pair = (0, 1)) -> b
         if is_text(name) and not _DIGITS.fullmatch(name) and 2 * sum(kinds) > len(kinds):
             return True
     # "node1,node2" heads a list of names, unless those are node3, node4, …
-    for pair, means_nodes in twin_pairs(first, range(len(first))):
+    for pair, means_nodes in twin_pairs(first):
         stem, nodes = keyword(first[pair[0]])[:-1], {cell for i in pair for cell in below[i]}
-        if means_nodes and not any(
+        if (means_nodes or (pair == (0, 1) and not stem)) and not any(
             keyword(n).startswith(stem) if stem else len(n) < 2 for n in nodes
         ):
             return True

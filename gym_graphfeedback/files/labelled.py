@@ -9,7 +9,7 @@ from gym_graphfeedback.checks import did_you_mean
 from gym_graphfeedback.files.arm_values import untensored
 from gym_graphfeedback.files.cells import entry, is_missing, is_text, keyword
 from gym_graphfeedback.files.links import to_labels
-from gym_graphfeedback.files.sheets import is_pandas, open_table
+from gym_graphfeedback.files.sheets import Sheet, frame_sheet, is_pandas, opened
 from gym_graphfeedback.files.table import Table
 
 
@@ -23,7 +23,12 @@ def read_labelled(
     if isinstance(source, str | PathLike) or is_pandas(source):
         if is_pandas(source):
             source = source.reset_index(drop=label not in source.index.names or label is None)
-        features, classes = _split(Table(open_table(source, "data", encoding)), label)
+        table = (
+            frame_sheet(source, "data") if is_pandas(source) else opened(source, "data", encoding)
+        )
+        if isinstance(table, np.ndarray):
+            table = Sheet(str(source), np.atleast_2d(table).tolist(), headed=False)
+        features, classes = _split(Table(table), label)
     elif not isinstance(source, tuple | list) or len(source) != 2:
         raise TypeError(f"data must be (X, y), a file or a frame; got {type(source).__name__}")
     elif label is not None:

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from gym_graphfeedback.files.arm_values import ArmValues, untensored
-from gym_graphfeedback.files.cells import is_fraction, is_text, keyword, number
+from gym_graphfeedback.files.cells import counts_up, is_fraction, is_text, keyword, number
 from gym_graphfeedback.files.links import to_labels
 from gym_graphfeedback.files.rewards import parse_rounds
-from gym_graphfeedback.files.sheets import is_numbered, is_pandas, open_table
+from gym_graphfeedback.files.sheets import Sheet, frame_sheet, is_numbered, is_pandas, opened
+from gym_graphfeedback.files.source import Source
 from gym_graphfeedback.files.table import TITLE_ROWS, Table
 
 _LABEL_NAMES = ("label", "arm", "node", "name", "user", "id", "nodeid", "userid", "")
@@ -22,10 +23,12 @@ _MEAN_NAME = re.compile(r"means?|meanreward|mu|p|prob|probability|reward|value")
 
 def read_means(source: Any, encoding: str | None = None) -> ArmValues:
     """Means with one axis or two, from a file, frame, Series, mapping, tensor or sequence."""
-    if is_pandas(source) and source.shape[1] == 1:
-        source = source.iloc[:, 0]
-    if isinstance(source, str | PathLike) or is_pandas(source):
-        return _parse(Table(open_table(source, "means", encoding)))
+    if isinstance(source, str | PathLike):
+        source = opened(source, "means", encoding)
+    elif is_pandas(source):
+        source = source.iloc[:, 0] if source.shape[1] == 1 else frame_sheet(source, "means")
+    if isinstance(source, Source | Sheet):
+        return _parse(Table(source))
     names = list(source.keys()) if hasattr(source, "keys") else None
     given = untensored(source) if names is None else [value for _, value in source.items()]
     try:
@@ -37,6 +40,8 @@ def read_means(source: Any, encoding: str | None = None) -> ArmValues:
             "means must be a sequence of numbers or of equal rows, a mapping from arm label to "
             f"mean, a table, a file or a function (rng) -> means; got {source!r:.200}"
         )
+    if names is None and values.shape[1:] == (1,):  # a column, as MATLAB and torch hold one
+        values = values[:, 0]
     made_up = is_pandas(source, "Series") and is_numbered(source.index)
     return ArmValues("means", values.astype(float), names, "hint" if made_up else "keys")
 
@@ -76,9 +81,7 @@ def _parse(table: Table) -> ArmValues:
             earlier = rows[list(means).index(label)].line
             raise source.error(f"{label!r} already has a mean on line {earlier}; keep one", line)
         means[label] = mean
-    made_up = label_column is None or (
-        not table.head[0].cells[label_column] and names == list(map(str, range(len(names))))
-    )
+    made_up = label_column is None or (not table.head[0].cells[label_column] and counts_up(names))
     values = np.array(list(means.values()))
     return ArmValues("means", values, list(means), "hint" if made_up else "keys")
 
@@ -102,6 +105,12 @@ def _find_columns(table: Table) -> tuple[int | None, int, bool] | None:
                 table.skip(i)
                 return next(iter(labels), None) if label is None else label, means[0], True
     line, cells = table.head[0]
+    # Beside any nameless index, one column of words and one of numbers can mean only one thing.
+    body = {j: table.column(j)[1:] for j, name in enumerate(cells) if name}
+    texts = [j for j, column in body.items() if column and all(map(is_text, column))]
+    if len(body) == 2 and len(texts) == 1 and texts != [0]:
+        (mean,) = body.keys() - texts
+        return texts[0], mean, is_text(cells[mean])
     below = table.column(0)[1:] or cells[:1]
     if len(cells) > 2 and all(is_text(cell) and not cell[0].isdigit() for cell in below):
         raise table.source.error(

@@ -68,6 +68,8 @@ def matrix_network(matrix: Any) -> Network:
         check_size(size, int(np.count_nonzero(matrix)) - size)
         tails, heads = matrix.nonzero()
         values = matrix[tails, heads]
-    if not np.isfinite(values).all():
-        raise ValueError("graph holds NaN or infinity; use 0 for no arc and 1 for an arc")
+    if not (known := np.isfinite(values)).all():
+        if (tails != heads)[~known].any():  # on the diagonal they mean "does not apply"
+            raise ValueError("graph holds NaN or infinity; use 0 for no arc and 1 for an arc")
+        tails, heads, values = tails[known], heads[known], values[known]
     return Network(tails, heads, range(size), None, values).as_matrix()

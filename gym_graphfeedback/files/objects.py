@@ -38,8 +38,9 @@ def _are_edge_tuples(rows: Any) -> bool:
     ends = np.array([row[:2] for row in rows], float)
     if {len(row) for row in rows} != {len(rows)}:
         return _are_ids(ends) or len(rows) == 1
-    matrix = np.array(rows, float)
-    return _are_ids(ends) and bool(matrix.diagonal().any() or (matrix != matrix.T).any())
+    square = np.array(rows, float)  # a matrix's rows would make loops, or edges of weight 0
+    proper = (ends[:, 0] != ends[:, 1]).all() and square[:, 2:].all()
+    return _are_ids(ends) and bool(proper and square.diagonal().any())
 
 
 def _are_ids(ends: np.ndarray) -> bool:
@@ -60,8 +61,8 @@ def _edge_rows(rows: Any, origin: Origin, columns: Any) -> np.ndarray | None:
     if columns is not None or (not numeric and 2 <= width <= 3):
         return array
     if height == width or not numeric:
-        ends = array[:, :2]
-        if numeric and width <= 3 and _are_ids(ends) and array.diagonal().any():
+        odd = array.diagonal().any() or (isinstance(rows[0], tuple) and (array != array.T).any())
+        if numeric and width <= 3 and _are_ids(array[:, :2]) and odd:
             origin.warn("read as an adjacency matrix; if its rows are edges, pass columns=(0, 1)")
         return None
     if height == 2 and (_are_ids(array) or array.tolist() == [[0], [1]]):

@@ -11,7 +11,8 @@ import numpy as np
 
 from gym_graphfeedback.files.arm_values import ArmValues, untensored
 from gym_graphfeedback.files.cells import clean, counts_up, entry, is_text, keyword
-from gym_graphfeedback.files.sheets import is_numbered, is_pandas, open_table
+from gym_graphfeedback.files.sheets import Sheet, is_numbered, is_pandas, opened
+from gym_graphfeedback.files.source import Source
 from gym_graphfeedback.files.table import HEAD_ROWS, Table
 
 _INDEX_NAME = re.compile(r"|unnamed0|index|id|row|round|step|t|time|timestamp|timestep|date|day")
@@ -20,8 +21,9 @@ _INTEGER = re.compile(r"-?\d+")
 
 def read_rewards(source: Any, encoding: str | None = None) -> ArmValues:
     """A rounds × arms table from a file, frame, mapping of columns, tensor or nested sequence."""
-    if isinstance(source, str | PathLike):
-        return parse_rounds(Table(open_table(source, "rewards", encoding)), "rewards")
+    source = opened(source, "rewards", encoding) if isinstance(source, str | PathLike) else source
+    if isinstance(source, Source | Sheet):
+        return parse_rounds(Table(source), "rewards")
     names = list(source.keys()) if hasattr(source, "keys") else getattr(source, "columns", None)
     made_up = is_pandas(source) and is_numbered(source.columns)
     if isinstance(source, Mapping) and len({np.shape(column) for column in source.values()}) == 1:
@@ -76,8 +78,9 @@ def parse_rounds(table: Table, argument: str) -> ArmValues:
     if gap := next((n for n in table.empty_rows if table.head[0].line < n < line), None):
         source.warn("skipped a row of empty cells; if it is a round, fill it in", gap)
     values = np.array(rewards).reshape(-1, n_arms)
-    if names is None and (comment := table.commented_header()):
-        return ArmValues(argument, values, comment[indexed:], "hint")
+    comments = [] if names else [cells[indexed:] for cells in table.commented_headers()]
+    if comments:
+        return ArmValues(argument, values, comments[0], "hint", comments[1:])
     return ArmValues(argument, values, names, "header")
 
 
@@ -142,15 +145,11 @@ def _is_doubtful_header(table: Table) -> bool:
     if first not in (["0"], ["0", "1"]) or not rest:
         return False
     header = not any(_INTEGER.fullmatch(cell) for row in rest for cell in row.cells)
+    remedy = "add a first column named round that counts from 0" if first[1:] else "rename it"
     table.source.warn(
-        f"{','.join(first)!r} could be a header or a round, and is read as "
-        f"{'a header' if header else 'a round'}. To settle it, write the round with decimal "
-        "points, or add a first column named round that counts from 0",
+        f"{','.join(first)!r} could be a header or a row of numbers, and is read as "
+        f"{'a header' if header else 'numbers'}. To settle it, write numbers with decimal points; "
+        f"if it is a header, {remedy}",
         line,
     )
     return header
-
-
-def read_reward_table(path: Any, encoding: str | None = None) -> Any:
-    table = read_rewards(path, encoding)
-    return table.values, table.names

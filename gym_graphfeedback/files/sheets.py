@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gym_graphfeedback.files.archives import ZIP, check_bytes, pick
+from gym_graphfeedback.files.arrays import SIGNATURES, load_numbers
 from gym_graphfeedback.files.origin import Origin, parsing
 from gym_graphfeedback.files.source import Source
 
@@ -39,6 +40,7 @@ def frame_sheet(frame: Any, name: str, index_last: bool = False) -> Sheet:
 
     With the index last, positions count as they do in ``frame.columns``.
     """
+    frame = frame.to_frame() if frame.ndim == 1 else frame
     header, columns = list(frame.columns), [column for _, column in frame.items()]
     index = frame.index
     same_labels = set(map(str, index)) == set(map(str, header)) and not is_numbered(frame.columns)
@@ -51,11 +53,12 @@ def frame_sheet(frame: Any, name: str, index_last: bool = False) -> Sheet:
     return Sheet(name, chain([header] * headed, rows), headed)
 
 
-def open_table(table: Any, argument: str, encoding: str | None) -> Source | Sheet:
-    if is_pandas(table):
-        return frame_sheet(table, argument)
-    source = Source(table, encoding, [argument.removesuffix("s")])
-    return read_sheet(source) or source
+def opened(path: Any, argument: str, encoding: str | None) -> Source | Sheet | np.ndarray:
+    """A file of means, rewards or data: as a table if it is one, else the array that it holds."""
+    source = Source(path, encoding, [argument.removesuffix("s")])
+    if sheet := read_sheet(source):
+        return sheet
+    return load_numbers(source) if source.start.startswith(SIGNATURES) else source
 
 
 def read_sheet(source: Source) -> Sheet | None:

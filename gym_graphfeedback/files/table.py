@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, product
 from typing import NamedTuple
 
 from gym_graphfeedback.files.cells import counts_up, is_text, number, whole
@@ -19,6 +19,7 @@ _SEPARATORS = "\t;,|"
 _EXCEL_HINT = re.compile(r"sep=(.)\s*", re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # #N/A and #REF! are cells
 _END_COMMENT = re.compile(r'(?<=\d)\s#[^"]*$|\s#\s[^\d"][^"]*$')
+_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]+)")
 _WORD = re.compile(r""""(.*?)"(?!\S)|'([^']*)'(?!\S)|(\S+)""")
 
 
@@ -76,14 +77,14 @@ class Table:
         self._rows = chain(more, self._rows)
         return self.head + more
 
-    def commented_header(self) -> list[str] | None:
-        """``numpy.savetxt`` makes its header a comment. It may also be prose that fits."""
-        for _, text in self.comments[::-1]:
-            text = text.lstrip("#% ")
-            cells = text.split(self.separator or ("," if "," in text else None))
+    def commented_headers(self) -> list[list[str]]:
+        """``numpy.savetxt`` makes its header a comment. These may also be prose that fits."""
+        found = []
+        for (_, text), separator in product(self.comments[::-1], [*_SEPARATORS, None]):
+            cells = re.sub(r"^[#% ]+(\w+: )?", "", text).split(separator)
             if len(cells) == len(self.head[0].cells):
-                return [cell.strip(' "') for cell in cells]
-        return None
+                found.append([cell.strip(' "') for cell in cells])
+        return found
 
     def restore_corner(self) -> None:
         """R's ``write.table`` leaves out the header's cell above the row names."""
@@ -91,12 +92,19 @@ class Table:
         names = self.column(0)[1:]
         if len(set(names)) < len(names) or {len(cells) for cells in rest} != {len(first) + 1}:
             return
-        # Unquoted, "1 2 5" could as well be an edge and a weight that the header forgot.
-        numbered = None not in map(whole, names) and is_text(rest[0][1])
-        numbered |= counts_up(names) and len(first) == 1
         recurs = not set(first).isdisjoint(cell for cells in rest for cell in cells)
-        if all(map(is_text, first)) and not recurs and (self.quoted or numbered):
+        if recurs or not all(map(is_text, first)):
+            return
+        numbered = None not in map(whole, names) and is_text(rest[0][1])
+        if self.quoted or numbered or (counts_up(names) and len(first) == 1):
             first.insert(0, "")
+        elif len(names) > 2 and names[0] == "1" and counts_up(names):
+            first.insert(0, "")  # though "1 2 5" may be an edge and a weight that the header forgot
+            self.source.warn(
+                "the header is one cell short, so the first column is read as R's row numbers; "
+                "to be sure, name every column",
+                self.head[0].line,
+            )
 
     def skip(self, n_rows: int) -> None:
         """Drop a title, with a warning because it could be a damaged row."""
@@ -122,7 +130,9 @@ class Table:
         header_widths = (width, width - has_row_names)
         count = 0
         for i, (line, cells) in enumerate(self.head[: min(TITLE_ROWS, len(self.head) - 1)]):
-            if not is_text(cells[0]) or uses[cells[0]] > 1:
+            if (
+                not is_text(cells[0]) or uses[cells[0]] > 1 or cells == ["x"]
+            ):  # R's name for a vector
                 break
             own, below = _width(cells), self.head[i + 1]
             set_apart = below.line > line + 1 and all(map(is_text, filter(None, below.cells)))
@@ -219,7 +229,7 @@ def _without_attributes(text: str) -> str:
     if "}" not in text or not text.rstrip().endswith("}") or " {" not in text:
         return text
     edge, _, attributes = text.partition(" {")
-    weight = re.search(r"'weight': (?:np\.\w+\()?([^,)}]+)", attributes)
+    weight = _WEIGHT.search(attributes)
     return f"{edge} {weight[1] if weight else 'NA'}"
 
 

@@ -46,12 +46,12 @@ class _Reader:
         self.defaults: list[bool | None] = []  # the direction of each open <graph>
         self.has_graph = False
         self.names: dict[str, dict[str, str]] = {"name": {}, "label": {}}
-        self.keys: dict[str, str] = {}  # the attribute that each GraphML <data key> stands for
-        self.node = self.key = self.text = ""
+        self.keys: dict[str | None, str] = {}  # the attribute that each <data key> stands for
+        self.node = self.key = ""
+        self.text: list[str] = []
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
-        self.parser.CharacterDataHandler = self._characters
         self.parser.EntityDeclHandler = self._refuse_entity
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
@@ -60,17 +60,19 @@ class _Reader:
         self.open_tags.append(tag)
         if parent is None and tag not in ("graphml", "gexf"):
             raise self._error(f"expected <graphml> or <gexf>; found <{tag}>. Export one of those")
-        if tag == "gexf":
-            self.links.default_weight = 1
+        if tag in ("data", "default"):
+            self.key = self.key if parent == "key" else self.keys.get(attributes.get("key"), "")
+            self.text.clear()
+            if self.key in ("name", "label", "weight"):
+                self.parser.CharacterDataHandler = self.text.append
+        elif tag == "NodeLabel":  # yEd's
+            self.key, self.parser.CharacterDataHandler = "label", self.text.append
         elif tag == "key":
-            self.key = attributes.get("attr.name", attributes.get("id", "")).lower()
-            self.key = self.key if attributes.get("for") != "node" or self.key != "weight" else ""
-            self.keys[attributes.get("id", "")] = self.key
-        elif tag in ("data", "default"):
-            self.key, self.text = (
-                self.keys.get(attributes.get("key", ""), self.key * (tag == "default")),
-                "",
-            )
+            name = attributes.get("attr.name", attributes.get("id", "")).lower()
+            self.key = "" if (attributes.get("for"), name) == ("node", "weight") else name
+            self.keys[attributes.get("id")] = self.key
+        elif tag == "gexf":
+            self.links.default_weight = 1
         elif tag == "graph":
             if self.has_graph and not self.defaults:
                 raise self._error("a second <graph> starts here; keep one graph to a file")
@@ -97,20 +99,21 @@ class _Reader:
 
     def _end(self, name: str) -> None:
         tag = self.open_tags.pop()
-        place = (*self.open_tags[-1:], tag)
         if tag == "graph":
             self.defaults.pop()
-        elif place == ("node", "data") and self.key in self.names:
-            self.names[self.key][self.node] = self.text.strip()
-        elif self.key == "weight" and (weight := number(self.text)) is not None:
-            if place == ("edge", "data") and self.links.count:
-                self.links.weigh_last(weight)
-            elif place == ("key", "default"):
-                self.links.default_weight = weight
+        elif tag in ("data", "default", "NodeLabel") and self.parser.CharacterDataHandler:
+            self.parser.CharacterDataHandler = None
+            owner = "node" if tag == "NodeLabel" else self.open_tags[-1]
+            self._keep(owner, "".join(self.text).strip())
 
-    def _characters(self, text: str) -> None:
-        if self.open_tags[-1] in ("data", "default") and self.key in ("name", "label", "weight"):
-            self.text += text
+    def _keep(self, owner: str, text: str) -> None:
+        if owner == "node" and self.key in self.names and text:
+            self.names[self.key][self.node] = text
+        elif self.key == "weight" and (weight := number(text)) is not None:
+            if owner == "edge" and self.links.count:
+                self.links.weigh_last(weight)
+            elif owner == "key":
+                self.links.default_weight = weight
 
     def _declare(self, node: str) -> None:
         if node in self.positions and node not in self.undeclared:

@@ -17,7 +17,7 @@ def read_graph(
     encoding: str | None = None,
     columns: Sequence[str | int] | None = None,
 ) -> FeedbackGraph:
-    """Read a graph file, gzipped or not, into sparse arrays.
+    """Read a graph file, packed or not, into sparse arrays.
 
     Args:
         path: The file.

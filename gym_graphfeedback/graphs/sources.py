@@ -108,7 +108,7 @@ def _from_object(
         source = source._graph
     if isinstance(source, nx.Graph):
         return FeedbackGraph.from_networkx(source)
-    if is_pandas(source):
+    if is_pandas(source) or is_pandas(source, "Series"):
         return FeedbackGraph.from_arcs(*read_network(source, directed, format, None, columns))
     if isinstance(source, views.OutEdgeDataView):
         source, directed = list(source), not isinstance(source, _TWO_WAY_VIEWS)

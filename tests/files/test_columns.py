@@ -1,7 +1,9 @@
 """Which columns of a table are the ends of its edges."""
 
 import logging
+from itertools import combinations
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -45,6 +47,17 @@ def chain(header, row, separator=","):
         ('"from","to"', '"{k}","{u}","{v}"'),
         ('"V1","V2"', '"{k}7","{u}","{v}"'),
         ("from,to", "{k},{u},{v}"),
+        ("boss,clerk,from,to", "{u},{v},Jan 200{k},Feb 2009"),
+        ("boss,clerk,start,end", "{u},{v},Mon,Fri"),
+        ("start,end,boss,clerk", "{k}0,90,{u},{v}"),
+        ("onset,terminus,tail,head", "{k}0,90,{u},{v}"),
+        ("head,relation,tail", "{u},likes,{v}"),
+        ("state,action,next_state", "{u},go,{v}"),
+        ("nodeID.from,layerID.from,nodeID.to,layerID.to", "{u},1,{v},1"),
+        ("row,col,n", "{u},{v},{k}"),
+        ("type,subtype,n", "{u},{v},{k}"),
+        (",0,1,2", "{k}7,{u},{v},0.5"),
+        (",0,1,cost", "{k}7,{u},{v},0.5"),
     ],
 )
 def test_headers(read, header, row):
@@ -55,6 +68,22 @@ def test_r_writes_a_short_header_above_row_names(read):
     assert read('"from" "to"\n"1" 5 6\n"2" 6 7\n') == "5 6 7: 5-6 6-7"
     with pytest.raises(ValueError, match="Name every column"):
         read("from to\n1 2 5\n2 3 6\n")
+    with pytest.warns(UserWarning, match="R's row numbers"):
+        assert read("from to\n1 5 6\n2 6 7\n3 5 7\n") == "5 6 7: 5-6 5-7 6-7"
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "ends"),
+    [("gene,target,source", "{u},{v},db", "0, 1"), ("from,to,boss,clerk", "{k},9,{u},{v}", "2, 3")],
+)
+def test_named_ends_that_share_no_node_are_doubted(read, header, row, ends):
+    with pytest.warns(UserWarning, match=rf"Pass columns=\({ends}\)"):
+        read(chain(header, row))
+
+
+def test_a_day_can_be_an_end(read):
+    with pytest.warns(UserWarning, match="'guest' and 'day', which share no node"):
+        assert read("guest,day,cost\na,Mon,3\nb,Mon,4\n") == "a Mon b: a-Mon Mon-b"
 
 
 def test_ids_may_look_like_years(read):
@@ -111,6 +140,7 @@ def random_columns():
         "epoch": np.sort(rng.integers(0, 10**6, 300)) + 15 * 10**8,
         "seconds": np.arange(300) / 8,
         "date": [f"2020-03-{day + 10}" for day in i // 2],
+        "clock": [f"10:{minute + 10}:00" for minute in step],
         "layer": np.sort(rng.integers(1, 25, 300)),
         "number": np.arange(300),
         "user": user + 101,
@@ -137,6 +167,10 @@ def listing(names):
         ("epoch user item", (1, 2)),
         ("number time i j", (2, 3)),
         ("i kind j", (0, 2)),
+        ("i rating j rating seconds", (0, 2)),
+        ("user rating user rating", (0, 2)),
+        ("number user item", (1, 2)),
+        ("date clock i j", (2, 3)),
     ],
 )
 def test_a_column_before_the_ends_is_never_silent(write, names, ends):
@@ -146,6 +180,15 @@ def test_a_column_before_the_ends_is_never_silent(write, names, ends):
         read_graph(path, directed=True)
     nodes = {node for end in ends for node in random_columns()[names.split()[end]]}
     assert set(read_graph(path, directed=True, columns=ends).labels) == nodes
+
+
+@pytest.mark.parametrize(
+    "first", [range(99), range(1, 99), range(500, 999, 5), [1] * 20 + [2] * 20]
+)
+def test_a_column_before_a_sparse_sorted_list(read, first):
+    edges = nx.barabasi_albert_graph(41, 1, seed=0).edges
+    with pytest.raises((ValueError, UserWarning), match=r"columns=\(1, 2\)"):
+        read("".join(f"{k} {u} {v}\n" for k, (u, v) in zip(first, edges, strict=False)))
 
 
 @pytest.mark.parametrize(
@@ -177,17 +220,31 @@ def test_a_commented_header_is_obeyed_with_a_warning(read):
         "0 1 2\n1 2 3\n",
         "a,b,c,d,e\nb,c,d,e,f\n",
         ",0,1,2,3,4\n0,0,1,2,3,4\n1,1,2,3,4,5\n",
+        "5 1 2 3 4 0\n1 2 3 4 5 6\n1 1 1 2 1 1\n",
         " ".join(map(str, range(50))) + "\n" + " ".join(map(str, range(1, 51))),
     ],
-    ids=["short", "shortest", "names", "pandas", "long"],
+    ids=["short", "shortest", "names", "pandas", "weighted", "long"],
 )
 def test_an_edge_index_is_not_two_edges(read, text):
     with pytest.raises((ValueError, UserWarning), match="edge_index"):
         read(text)
 
 
-@pytest.mark.parametrize("header", ["Var1,Var2,Freq", "index,variable,value", "from,to,linked"])
+@pytest.mark.parametrize("header", ["Var1,Var2,Freq", "level_0,level_1,0", "from,to,linked"])
 @pytest.mark.parametrize("no", ["0", "NA", "FALSE"])
 def test_melted_matrix(read, header, no):
     rows = [f"{u},{v},{1 if u + v in 'abcba' else no}" for u in "abc" for v in "abc"]
     assert read("\n".join([header, *rows])) == "a b c: a-b b-c"
+
+
+def test_half_a_melted_matrix(read):
+    rows = [f"{u},{v},{int(u + v in 'abcd')}" for u, v in combinations("abcd", 2)]
+    assert read("\n".join(["i,j,linked", *rows])) == CHAIN
+    with pytest.warns(UserWarning, match="melted"):
+        assert read("\n".join(rows)) == CHAIN
+    with pytest.warns(UserWarning, match="name that column 'weight'"):
+        read("\n".join(["i,j,linked,school", *(f"{row},x" for row in rows)]))
+
+
+def test_a_triangle_may_start_at_time_0(read):
+    assert read("a b 0\nb c 1\na c 2\n") == "a b c: a-b a-c b-c"

@@ -14,7 +14,7 @@ import pytest
 from scipy import sparse
 from scipy.io import savemat
 
-from gym_graphfeedback.files import archives, read_means
+from gym_graphfeedback.files import archives, read_means, read_rewards
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -54,6 +54,8 @@ def to_workbook(stream, sheets, **options):
 def test_the_graph_is_found_in_an_archive(read, pack):
     extras = {"g/README.txt": b"x y", "__MACOSX/g/._edges.csv": b"\0", "g/nodes.csv": b"id\na"}
     assert read(saved(pack, extras | {"g/edges.csv.gz": gzip.compress(TEXT)})) == GRAPH
+    others = dict.fromkeys(["g_edge_labels.txt", "g_nodes.csv", "load.py"], b"x y")
+    assert read(saved(pack, others | {"g.csv": TEXT})) == GRAPH
     with pytest.raises(ValueError, match=r"2 data files \['a.csv', 'b.csv'\]"):
         read(saved(pack, {"a.csv": TEXT, "b.csv": TEXT}))
 
@@ -87,6 +89,19 @@ def test_matrices_and_means_in_sheets(read, write, save):
 )
 def test_the_graph_is_found_among_variables(read, variables):
     assert read(saved(savemat, variables, do_compression=True)) == "0 1 2: 0-1 1-2"
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        np.save,
+        lambda stream, array: np.savez(stream, n=2, means=array, rewards=array),
+        lambda stream, array: savemat(stream, {"x": array}, oned_as="column"),
+    ],
+)
+def test_means_and_rewards_in_arrays(write, save):
+    assert read_means(write(saved(save, [0.5, 1]))).values.tolist() == [0.5, 1]
+    assert read_rewards(write(saved(save, MATRIX > 0))).values.tolist() == MATRIX.tolist()
 
 
 PACKED = {

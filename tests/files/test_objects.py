@@ -28,6 +28,10 @@ PATHS = {
     "filtered frame": FRAME.set_axis([7, 3, 20]),
     "nameless frame": pd.DataFrame(PAIRS),
     "indexed frame": FRAME.assign(weight=2).set_index(["source", "target"]),
+    "chosen columns": pd.DataFrame(PAIRS).set_axis(pd.Index([0, 1]), axis=1),
+    "series": FRAME.set_index("source").target,
+    "stacked adjacency": nx.to_pandas_adjacency(PATH).stack(),
+    "unknown diagonal": np.where(np.eye(4), np.nan, nx.to_numpy_array(PATH)),
     "adjacency frame": nx.to_pandas_adjacency(PATH),
     "shuffled adjacency": nx.to_pandas_adjacency(PATH)[[2, 0, 3, 1]],
     "nameless adjacency": pd.DataFrame(nx.to_numpy_array(PATH)),
@@ -68,6 +72,8 @@ def test_a_square_that_may_be_edges_is_doubted(convert):
     square = np.array([[0, 1, 0.5], [1, 2, 0.2], [2, 3, 0.9]])
     with pytest.warns(UserWarning, match=r"columns=\(0, 1\)"):
         assert as_graph(square).n_arms == 3
+    with pytest.warns(UserWarning, match="read as an adjacency matrix"):
+        assert convert([(0, 2, 0), (0, 0, 1), (1, 0, 0)]) == "0 1 2: 0>1 1>2 2>0"
     assert convert(square, columns=(0, 1)) == "0 1 2 3: 0-1 1-2 2-3"
 
 

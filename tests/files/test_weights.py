@@ -20,7 +20,8 @@ TEXTS = {
     "konect": f"% sym posweighted\n{ROWS}",
     "pajek": "*Vertices 3\n*Edges\n1 2 0.5 c Blue\n2 3 1e-05\n3 3\n",
     "dimacs": "p edge 3 3\ne 1 2 0.5\ne 2 3 1e-05\ne 3 3 1\n",
-    "igraph": "graph [ node [ id 1 size -Inf ] node [ id 2 size NaN ] node [ id 3 inf 1 ]\n"
+    "igraph": "graph [ node [ id 1 size -Inf ] node [ id 2 size NaN ]\n"
+    "node [ id 3 inf 1 is.new TRUE ]\n"
     "edge [ source 1 target 2 value 0.5 ] edge [ source 2 target 3 weight 1e-05 ]\n"
     "edge [ source 3 target 3 weight 1 ] ]",
     "default": '<graphml><key id="k" for="edge" attr.name="weight"><default>1</default></key>'
@@ -66,3 +67,11 @@ def test_aliases_follow_the_arm_order(tmp_path, save, key):
     save(graph, tmp_path / "graph")
     loaded = read_graph(tmp_path / "graph")
     assert (loaded.labels, loaded.aliases) == ([2, 9], ["Bo", "R&D"])
+
+
+def test_a_label_drawn_in_yed_is_an_alias(write):
+    text = (
+        '<graphml><graph edgedefault="directed"><node id="n0"><data key="d6"><y:ShapeNode>'
+        "<y:NodeLabel>Ann<y:LabelModel/></y:NodeLabel></y:ShapeNode></data></node></graph></graphml>"
+    )
+    assert read_graph(write(text)).aliases == ["Ann"]
