@@ -159,6 +159,6 @@ def checked_matrix(argument: str, value: Any) -> Any:
         raise ValueError(f"{argument} must be a K × K matrix of numbers") from None
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"{argument} must be a K × K matrix; got shape {matrix.shape}")
-    if not np.isfinite(matrix.tocoo().data if sparse.issparse(matrix) else matrix).all():
+    if not np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.tocoo().data).all():
         raise ValueError(f"{argument} must lie in [0, 1]; it holds NaN or infinity")
     return matrix

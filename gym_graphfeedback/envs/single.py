@@ -87,7 +87,7 @@ class GraphFeedbackBanditEnv(BanditProblem, gym.Env[Observation, Any]):
         self._looks_ahead = self.n_arms <= FEW_ARMS and not self._rules.calls_user_code
         self._round = self._horizon
         self.action_space = gym.spaces.Discrete(self.n_arms)
-        self.observation_space = gym.spaces.Dict(self._rules.observed())
+        self.observation_space: gym.Space[Any] = gym.spaces.Dict(self._rules.observed())
 
     @property
     def means(self) -> np.ndarray:

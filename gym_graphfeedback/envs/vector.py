@@ -61,7 +61,7 @@ class GraphFeedbackBanditVectorEnv(BanditProblem, VectorEnv):
         """The true means of each lane's coming round (or else the last), for evaluation only."""
         return self._coming_means()
 
-    @property
+    @property  # type: ignore[misc]
     def np_random(self) -> tuple[np.random.Generator, ...]:  # type: ignore[override]
         """Each lane's generator, as in Gymnasium's own vector envs."""
         self._seed_lanes([None] * self.num_envs)
