@@ -1,18 +1,31 @@
-"""Train the RL baselines on the paper's four scenarios, and print the tables of docs/rl.md.
+"""Train the RL models, and print the table of docs/rl.md.
 
-Models already in the folder are reused, so a run that was cut short carries on.
+Models and results already in the folder are reused, so a run that was cut short carries on.
 """
 
 import argparse
 from pathlib import Path
 
-import pandas as pd
+import gymnasium as gym
+import numpy as np
+from stable_baselines3 import PPO
 
-from gym_graphfeedback.experiments import Results, compare
-from gym_graphfeedback.experiments.plan.scenario import PAPER_SCENARIOS
-from gym_graphfeedback.rl import train
+from gym_graphfeedback.experiments import compare
+from gym_graphfeedback.rl import GraphPolicy, train
+from gym_graphfeedback.wrappers import GraphStatistics
 
-BANDIT_AGENTS = {name: name for name in ("ts-n", "ts-u", "ucb-n", "cohen")}
+SEEDS = (0, 1, 2)
+RANDOM_GRAPHS = {"observations": "graph", "graph": "gnp,p=(0,0.8)", "directed": True}
+PROBLEMS = {
+    **{
+        graph: {"graph": graph, "trials": 4000}
+        for graph in ("two-cliques", "order", "erdos-renyi", "karate", "empty")
+    },
+    "order of 100": {"graph": "order", "n_arms": 100, "trials": 200},
+    "T = 10,000": {"horizon": 10_000, "trials": 200},
+}
+# Each is trained on the one graph that it is scored on.
+BASELINE_GRAPHS, BASELINE_TRIALS = ("two-cliques", "order", "erdos-renyi"), 2000
 BASELINES = {
     "ppo": {},
     "ppo-reward": {"signal": "reward"},
@@ -21,51 +34,77 @@ BASELINES = {
     "recurrent-ppo": {"algo": "recurrent-ppo"},
     "ppo-memoryless": {"observations": "raw"},
 }
-SEEDS = {"ppo": {}, "ppo-seed-1": {"seed": 1}, "ppo-seed-2": {"seed": 2}}
 
 
-def trained(folder: Path, scenario: str, runs: dict[str, dict]) -> dict[str, Path]:
-    paths = {label: folder / scenario / f"{label}.zip" for label in runs}
-    for label, path in paths.items():
-        if not path.exists():
-            print(f"training {path}", flush=True)
-            # Ctrl-C saves a half-trained model, which must not pass for a finished one.
-            draft = path.with_stem(f"{label}-draft")
-            train(env=PAPER_SCENARIOS[scenario], out=draft, overwrite=True, **runs[label])
-            for suffix in (".curve.csv", ".curve.png", ".zip"):
-                draft.with_suffix(suffix).replace(path.with_suffix(suffix))
-    return paths
+def trained(path: Path, **run) -> Path:
+    if not path.exists():
+        print(f"training {path}", flush=True)
+        # Ctrl-C saves a half-trained model, which must not pass for a finished one.
+        draft = path.with_stem(f"{path.stem}-draft")
+        train(out=draft, overwrite=True, **run)
+        for suffix in (".curve.csv", ".curve.png", ".zip"):
+            draft.with_suffix(suffix).replace(path.with_suffix(suffix))
+    return path
 
 
-def scores(results: Results) -> pd.Series:
-    summary = results.summary().set_index("agent")
-    return summary.apply(lambda row: f"{row.mean_regret:.1f} ± {row.stderr:.1f}", axis=1)
+def untrained(path: Path) -> Path:
+    if not path.exists():
+        PPO(GraphPolicy, GraphStatistics(gym.make("GraphFeedbackBandit-v0")), seed=0).save(path)
+    return path
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--models", type=Path, default=Path("models"), metavar="DIR")
-    parser.add_argument("--trials", type=int, default=2000)
-    args = parser.parse_args()
+def regrets(folder: Path, label: str, agent: str | Path, problem: str, **changes) -> np.ndarray:
+    out = folder / "results" / problem / label
+    results = compare({label: agent}, out=out, **PROBLEMS[problem] | changes)
+    return results.to_frame()["regret"].to_numpy()
 
-    seeds = trained(args.models, "undirected-fixed", SEEDS)
-    columns = {}
-    for scenario, env in PAPER_SCENARIOS.items():
-        agents = BANDIT_AGENTS | trained(args.models, scenario, BASELINES)
-        columns[scenario] = scores(compare(agents, env=env, trials=args.trials))
-    print(pd.DataFrame(columns).to_string(), end="\n\n", flush=True)
 
-    agents = {"ts-n": "ts-n"} | seeds
-    as_trained = compare(agents, trials=args.trials)
-    regrets = as_trained.to_frame().groupby("agent", sort=False)["regret"]
-    columns = {
-        "undirected-fixed": scores(as_trained),
-        "99th pct": regrets.quantile(0.99).round(1),
-        "karate": scores(compare(agents, trials=args.trials, graph="karate")),
-        "horizon 10,000": scores(compare(agents, trials=args.trials, horizon=10_000)),
+def with_error(values: np.ndarray) -> str:
+    return f"{values.mean():.2f} ± {values.std(ddof=1) / np.sqrt(len(values)):.2f}"
+
+
+def print_row(label: str, cells) -> None:
+    print("|", " | ".join([label, *cells]), "|", flush=True)
+
+
+def print_graph_policy(folder: Path, problems: list[str]) -> None:
+    models = {
+        f"seed {seed}": trained(folder / f"graph-{seed}.zip", seed=seed, **RANDOM_GRAPHS)
+        for seed in SEEDS
     }
-    print(pd.DataFrame(columns).to_string())
+    agents = {"ts-n": "ts-n", "kg-n": "kg-n", **models, "untrained": untrained(folder / "new.zip")}
+    print_row("Agent", problems)
+    print_row("---", ["--:"] * len(problems))
+    found = {}
+    for label, agent in agents.items():
+        found[label] = [regrets(folder, label, agent, problem) for problem in problems]
+        print_row(label, [f"{with_error(r)} ({np.quantile(r, 0.99):.0f})" for r in found[label]])
+
+    columns = [np.array(runs) for runs in zip(*(found[label] for label in models), strict=True)]
+    print_row("mean of the seeds", [f"{runs.mean():.2f}" for runs in columns])
+    print_row("deviation of the seeds", [f"{runs.mean(1).std(ddof=1):.2f}" for runs in columns])
+    for rival in ("kg-n", "untrained"):
+        pairs = zip(columns, found[rival], strict=True)
+        print_row(f"mean minus {rival}", [with_error(runs.mean(0) - r) for runs, r in pairs])
+
+
+def print_baselines(folder: Path) -> None:
+    print_row("Agent", BASELINE_GRAPHS)
+    for label, run in BASELINES.items():
+        cells = []
+        for graph in BASELINE_GRAPHS:
+            model = trained(folder / graph / f"{label}.zip", graph=graph, **run)
+            cells.append(with_error(regrets(folder, label, model, graph, trials=BASELINE_TRIALS)))
+        print_row(label, cells)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--models", type=Path, default=Path("models"), metavar="DIR")
+    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS))
+    parser.add_argument("--baselines", action="store_true", help="the one-graph models instead")
+    args = parser.parse_args()
+    if args.baselines:
+        print_baselines(args.models)
+    else:
+        print_graph_policy(args.models, args.problems)

@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogFormatter
 from stable_baselines3.common.callbacks import BaseCallback
 
+from gym_graphfeedback.wrappers.regret import regret_of
+
 Report = Callable[[int, int, float | None], None]
 
 
@@ -31,7 +33,7 @@ class LearningCurve(VectorWrapper):
     def step(self, actions: Any) -> Any:
         *_, terminated, truncated, info = outcome = self.env.step(actions)
         self._steps += self.num_envs
-        self._regret += info["regret"]
+        self._regret += regret_of(info)
         if terminated[0] or truncated[0]:  # all lanes end together
             regret, self._regret = pd.Series(self._regret), np.zeros(self.num_envs)
             self._rows.append((self._steps, regret.mean(), regret.sem()))

@@ -114,7 +114,7 @@ _GRAPH_RECIPES = {
             "policy_kwargs": {"net_arch": {"pi": [32], "vf": [32, 32]}},
         },
         for_rewards={"gamma": 0.99, "gae_lambda": 0.8},
-        steps=8_000_000,
+        steps=4_000_000,
         lanes=250,
     ),
     "a2c": replace(RECIPES["a2c"], policy=GraphPolicy),

@@ -14,7 +14,7 @@ from stable_baselines3.common.base_class import BaseAlgorithm
 
 from gym_graphfeedback.checks import one_of, whole_number
 from gym_graphfeedback.envs.common import DEFAULT_ENV
-from gym_graphfeedback.envs.factory import EnvFactory
+from gym_graphfeedback.envs.factory import EnvFactory, silence
 from gym_graphfeedback.rl.curve import LearningCurve, Progress, Report
 from gym_graphfeedback.rl.model_file import FORMAT_VERSION, RECORD
 from gym_graphfeedback.rl.output import Output
@@ -76,7 +76,8 @@ def train(
     recipe.check_reveal(env_settings.get("reveal", "never"))
     problem, factory = EnvFactory(env).survey(env_settings)
     recipe.check_size(problem.n_arms)
-    curve = LearningCurve(factory.make(recipe.lanes, **env_settings))
+    with silence():  # the survey has built it once
+        curve = LearningCurve(factory.make(recipe.lanes, **env_settings))
     lanes: Any = VectorRegretReward(curve) if signal == "regret" else curve
     if wrapper := _WRAPPERS.get(recipe.observations):
         lanes = wrapper(lanes, problem.horizon)

@@ -5,8 +5,10 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector import VectorEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
+
+_FINAL = {"final_obs", "final_info"}
 
 
 class NativeVecEnv(VecEnv):
@@ -23,11 +25,6 @@ class NativeVecEnv(VecEnv):
     def __init__(self, envs: VectorEnv):
         if not isinstance(envs, VectorEnv):
             raise TypeError(f"envs must be a vector env, as from gym.make_vec; got {envs!r}")
-        if envs.metadata.get("autoreset_mode") == AutoresetMode.SAME_STEP:
-            raise ValueError(
-                "autoreset_mode must be 'NextStep' or 'Disabled', as NativeVecEnv resets the "
-                "lanes itself; got 'SameStep'"
-            )
         self._envs = envs
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
         self.metadata = dict(envs.metadata)
@@ -43,15 +40,19 @@ class NativeVecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         obs, rewards, terminated, truncated, info = self._envs.step(self._actions)
-        infos = self._by_lane(info | {"TimeLimit.truncated": truncated & ~terminated})
-        dones = terminated | truncated
+        dones, cut_short = terminated | truncated, {"TimeLimit.truncated": truncated & ~terminated}
+        if dones.any() and not dones.all():
+            raise ValueError("all lanes must end together, but one ended and another went on")
+        infos = self._by_lane(info.get("final_info", info) | cut_short)
         if dones.any():
-            if not dones.all():
-                raise ValueError("all lanes must end together, but one ended and another went on")
-            last = self._by_lane(obs) if isinstance(obs, dict) else obs
+            if "final_obs" in info:  # the lanes have reset themselves
+                last = info["final_obs"]
+                self.reset_infos = self._by_lane({k: info[k] for k in info.keys() - _FINAL})
+            else:
+                last = self._by_lane(obs) if isinstance(obs, dict) else obs
+                obs = self._restart(None)
             for lane_info, lane_obs in zip(infos, last, strict=True):
                 lane_info["terminal_observation"] = lane_obs
-            obs = self._restart(None)
         return obs, np.array(rewards, np.float32), dones, infos
 
     def close(self) -> None:

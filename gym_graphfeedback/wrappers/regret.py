@@ -28,7 +28,11 @@ class VectorRegretReward(ModeWrapper):
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:
         obs, _, terminated, truncated, info = self.env.step(actions)
-        regret = info["regret"]
-        if "final_info" in info:
-            regret = np.where(info["_final_info"], info["final_info"]["regret"], regret)
-        return obs, -regret, terminated, truncated, info
+        return obs, -regret_of(info), terminated, truncated, info
+
+
+def regret_of(info: dict[str, Any]) -> np.ndarray:
+    """Each lane's regret in a vector env's step, even where that step also reset the lane."""
+    if "final_info" not in info:
+        return info["regret"]
+    return np.where(info["_final_info"], info["final_info"]["regret"], info.get("regret", 0))

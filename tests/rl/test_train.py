@@ -96,7 +96,8 @@ def doubled_regret(**settings):
 
 
 def doubled_lanes(num_envs, **settings):
-    return gym.vector.SyncVectorEnv([lambda: doubled_regret(**settings)] * num_envs)
+    makers = [lambda: doubled_regret(**settings)] * num_envs
+    return gym.vector.SyncVectorEnv(makers, autoreset_mode="SameStep")
 
 
 @pytest.mark.parametrize("env", [doubled_regret, doubled_lanes])

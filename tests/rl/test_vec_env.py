@@ -2,6 +2,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import data_equivalence
+from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import DummyVecEnv
 
 from gym_graphfeedback.rl import NativeVecEnv
@@ -14,6 +15,7 @@ WRAPPERS = {
 }
 
 
+@pytest.mark.parametrize("mode", AutoresetMode)
 @pytest.mark.parametrize("wrappers", WRAPPERS)
 @pytest.mark.parametrize(
     ("env_id", "settings"),
@@ -23,9 +25,9 @@ WRAPPERS = {
         ("GraphFeedbackBandit-Pricing-v0", {}),
     ],
 )
-def test_same_trajectories_as_dummy_vec_env(wrappers, env_id, settings):
+def test_same_trajectories_as_dummy_vec_env(mode, wrappers, env_id, settings):
     single, vector = WRAPPERS[wrappers]
-    ours = NativeVecEnv(vector(gym.make_vec(env_id, 3, horizon=4, **settings)))
+    ours = NativeVecEnv(vector(gym.make_vec(env_id, 3, horizon=4, autoreset_mode=mode, **settings)))
     dummy = DummyVecEnv([lambda: single(gym.make(env_id, horizon=4, **settings))] * 3)
     assert ours.observation_space == dummy.observation_space
     assert ours.seed(7) == dummy.seed(7)
@@ -68,5 +70,9 @@ def test_render_tiles_the_lanes():
 def test_unfit_envs_are_refused():
     with pytest.raises(TypeError, match="must be a vector env"):
         NativeVecEnv(gym.make(ID))
-    with pytest.raises(ValueError, match="autoreset_mode"):
-        NativeVecEnv(gym.make_vec(ID, 2, autoreset_mode="SameStep"))
+    env = NativeVecEnv(
+        gym.vector.SyncVectorEnv([lambda t=t: gym.make(ID, horizon=t) for t in (1, 2)])
+    )
+    env.reset()
+    with pytest.raises(ValueError, match="end together"):
+        env.step(np.zeros(2, int))
