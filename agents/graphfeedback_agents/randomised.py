@@ -45,7 +45,8 @@ class WeightingAgent(DistributionAgent):
 
     That is the ``probabilities`` given to ``update``; else the distribution of the latest
     ``select``, if no update has answered it; else what a ``select`` would use now. The estimates
-    are unbiased only for an action drawn from that distribution.
+    are unbiased only for an action drawn from that distribution, and for an arm that it could
+    reveal: one that is unavailable and unobservable in a round is charged nothing for it.
     """
 
     def reset(self) -> None:

@@ -99,7 +99,8 @@ def _read_file(path: Path) -> list[tuple[Any, np.ndarray]]:
 def _read_rows(path: Path) -> list[list[str]]:
     opener = _OPENERS.get(path.suffix.lower(), open)
     with opener(path, "rt", encoding="utf-8-sig", newline="") as file:
-        lines = list(file)
-    header = next((line for line in lines if line.strip()), "")
+        lines = [line for line in file if line.strip()]
+    header = lines[0] if lines else ""
     delimiter = max(",;\t", key=header.count) if set(header) & set(",;\t") else " "
-    return [row for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if row]
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    return [row for row in rows if "".join(row).strip()]

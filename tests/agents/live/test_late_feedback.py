@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import softmax
 
-from graphfeedback_agents import TSN, Exp3SET
+from graphfeedback_agents import TSN, Exp3SET, make_agent
 
 GRAPH = np.array([[1, 1, 0], [0, 1, 0], [0, 0, 1]])
 
@@ -55,3 +55,17 @@ def test_an_update_whose_distribution_is_unknown_is_refused():
 def test_an_empty_mask_is_named_by_its_trial():
     with pytest.raises(ValueError, match="allows none in trial 1"):
         TSN(2, n_trials=3).select(available=[[1, 0], [0, 0], [1, 1]])
+
+
+@pytest.mark.parametrize(
+    ("name", "mean", "played"),
+    [("ts-n", 0.3, False), ("ts-n", 0.9, True), ("exp3-set", 0.3, True), ("elp", 0.9, False)],
+)
+def test_importance_weights_misjudge_a_rarely_available_arm_as_the_docs_warn(name, mean, played):
+    agent = make_agent(name, n_arms=2, horizon=400, seed=0, n_trials=20, graph=np.eye(2))
+    rng = np.random.default_rng(0)
+    for t in range(400):
+        arms = agent.select(available=[True, t % 5 == 0])
+        mask = np.eye(2)[arms]
+        agent.update(arms, {"mask": mask, "rewards": mask * (rng.random((20, 2)) < [0.6, mean])})
+    assert ((agent.probabilities()[:, 1] > 0.5) == played).all()

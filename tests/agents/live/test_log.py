@@ -34,7 +34,7 @@ def test_frames(log):
 @pytest.mark.parametrize(
     ("content", "name"),
     [
-        (TEXT, "log.csv"),
+        (TEXT + "  \n,,,\n", "log.csv"),
         (FRAME.to_csv(), "with-index.csv"),
         ("\ufeff" + TEXT.title().replace(",", ";").replace("\n", "\r\n"), "excel.csv"),
         (TEXT.replace(",", "\t").replace("\t1\n", "\tTrue\n"), "log.tsv"),
