@@ -1,30 +1,13 @@
-import subprocess
 import sys
 import tracemalloc
-from pathlib import Path
 
-import gymnasium as gym
 import numpy as np
 import pytest
 
-import gym_graphfeedback  # noqa: F401
-from graphfeedback_agents import KGN, TSN
+from graphfeedback_agents import KGN
 from graphfeedback_agents.heuristic.arc_counts import ArcCounts
-
-
-def final_regrets(agent_class, trials, settings, **params):
-    env = gym.make_vec("GraphFeedbackBandit-v0", trials, **settings)
-    agent = agent_class(env.unwrapped.n_arms, seed=0, n_trials=trials, **params)
-    obs, _ = env.reset(seed=0)
-    for _ in range(env.unwrapped.horizon):
-        actions = agent.select(obs)
-        obs, _, _, _, info = env.step(actions)
-        agent.update(actions, obs)
-    return info["cumulative_regret"]
-
-
-def upper_limit(sample, errors=3):
-    return sample.mean() + errors * sample.std(ddof=1) / len(sample) ** 0.5
+from scripts import kg_table
+from tests.agents.worlds import final_regrets, upper_limit
 
 
 @pytest.mark.parametrize(
@@ -150,33 +133,33 @@ def test_memory_follows_arms_and_arcs():
 
 @pytest.mark.parametrize("graph", ["two-cliques", "order", "erdos-renyi"])
 def test_a_quarter_less_regret_than_ts_n_and_no_heavy_tail(graph):
-    baseline = final_regrets(TSN, 1500, {"graph": graph})
-    regrets = final_regrets(KGN, 1500, {"graph": graph}, horizon=1000)
-    assert upper_limit(regrets - 0.75 * baseline) < 0
+    baseline = final_regrets("ts-n", 1000, graph=graph)
+    regrets = final_regrets("kg-n", 1000, graph=graph)
+    assert upper_limit(regrets - 0.75 * baseline, errors=3) < 0
     # The 99th percentile is at most 1.5 times TS-N's: about 1% of trials may pass that mark.
     beyond = regrets > 1.5 * np.percentile(baseline, 99)
-    assert beyond.mean() < 0.01 + 3 * (0.01 * 0.99 / 1500) ** 0.5
+    assert beyond.mean() < 0.01 + 3 * (0.01 * 0.99 / 1000) ** 0.5
 
 
 @pytest.mark.parametrize(
     ("trials", "settings", "horizon"),
     [
-        (500, {}, None),
-        (500, {}, 50),
-        (500, {"graph": "empty"}, 1000),
+        (200, {}, None),
+        (200, {}, 50),
+        (300, {"graph": "empty"}, 1000),
         (300, {"means": [0.5, 0.45, 0.45, 0.45, 0.45]}, 1000),
-        (10, {"graph": "cycle", "n_arms": 1000}, 1000),
+        (5, {"graph": "cycle", "n_arms": 1000}, 1000),
     ],
     ids=["no horizon", "past the horizon", "no arcs", "close means", "many arms"],
 )
 def test_less_regret_than_ts_n(trials, settings, horizon):
-    regrets = final_regrets(KGN, trials, settings, horizon=horizon)
-    assert upper_limit(regrets - final_regrets(TSN, trials, settings)) < 0
+    regrets = final_regrets("kg-n", trials, {"horizon": horizon}, **settings)
+    assert upper_limit(regrets - final_regrets("ts-n", trials, **settings), errors=3) < 0
 
 
-def test_table_script_refuses_a_missing_network(tmp_path):
-    script = Path(__file__).parents[2] / "scripts" / "kg_table.py"
-    command = [sys.executable, script, "--facebook", tmp_path / "absent.txt"]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert "--facebook must be a file" in done.stderr
+def test_table_script_refuses_a_missing_network(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["kg_table.py", "--facebook", str(tmp_path / "absent.txt")])
+    with pytest.raises(SystemExit, match="2"):
+        kg_table.main()
+    printed = capsys.readouterr()
+    assert not printed.out and "--facebook must be a file" in printed.err

@@ -4,6 +4,7 @@ import pytest
 
 import gym_graphfeedback  # noqa: F401
 from graphfeedback_agents.heuristic.ts_pricing import TSPricing
+from tests.agents.worlds import upper_limit
 
 
 def regret_curves(trials, horizon, **settings):
@@ -17,10 +18,6 @@ def regret_curves(trials, horizon, **settings):
         agent.update(actions, obs)
         curves[t] = info["cumulative_regret"]
     return curves
-
-
-def upper_limit(sample, errors):
-    return sample.mean() + errors * sample.std(ddof=1) / len(sample) ** 0.5
 
 
 @pytest.mark.parametrize(

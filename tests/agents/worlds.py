@@ -58,6 +58,27 @@ def play(agent, env, rounds=30):
     return actions
 
 
+def final_regrets(name, trials, params=None, **settings):
+    """Of all trials in one batch, which costs a fraction of what ``compare``'s chunks do."""
+    wanted, needs_graph = inspect.signature(AGENTS[name]).parameters, AGENTS[name].needs_graph
+    found = gym.make("GraphFeedbackBandit-v0", **settings).unwrapped.problem
+    arguments = {key: fact for key, fact in found.facts.items() if key in wanted} | (params or {})
+    if found.fixed_graph and "graph" in wanted:
+        arguments, needs_graph = arguments | {"graph": found.adjacency()}, "never"
+    env = gym.make_vec("GraphFeedbackBandit-v0", trials, reveal=needs_graph, **settings)
+    agent = AGENTS[name](seed=0, n_trials=trials, **arguments)
+    obs, _ = env.reset(seed=0)
+    for _ in range(found.horizon):
+        actions = agent.select(obs)
+        obs, *_, info = env.step(actions)
+        agent.update(actions, obs)
+    return info["cumulative_regret"]
+
+
+def upper_limit(sample, errors=4):
+    return sample.mean() + errors * sample.std(ddof=1) / len(sample) ** 0.5
+
+
 def history(name, rounds=8):
     """The arguments of ``update`` in rounds of random play on a fixed graph, and the last obs."""
     env, rng = build(name, fixed=True)[1], np.random.default_rng(0)

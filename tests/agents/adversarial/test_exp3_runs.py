@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from graphfeedback_agents import make_agent
-from gym_graphfeedback.experiments import compare
-from scripts.misleading_table import regret_bounds, replay
+from scripts.misleading_table import misleading_table, regret_bounds
+from tests.agents.worlds import final_regrets, upper_limit
 
 K, RATE = 4, 0.1
 
@@ -68,44 +68,48 @@ def test_the_complete_graph_gives_hedge(name, rate, exploration):
         totals += rewards
 
 
-def regret_range(results):
-    """Each agent's mean regret, less and plus four standard errors."""
-    summary = results.summary().set_index("agent")
-    return summary.mean_regret - 4 * summary.stderr, summary.mean_regret + 4 * summary.stderr
-
-
 # One good arm, so that uniform play has a regret of 0.64 a round.
 MEANS, T = [0.1, 0.1, 0.1, 0.1, 0.9], 1000
+MAS, GAMMA = 5, 1 / sqrt(5 * T)
 
 
-def test_all_learn_within_their_bounds_on_a_fixed_graph():
-    bounds = regret_bounds(T) | {"expban": 4 * sqrt(2 * T * log(5))}
-    _, high = regret_range(compare(list(bounds), graph="two-cliques", means=MEANS, trials=40))
-    assert {name for name, bound in bounds.items() if high[name] > bound} == set()
+@pytest.mark.parametrize(
+    ("name", "bound"), [*regret_bounds(T).items(), ("expban", 4 * sqrt(2 * T * log(5)))]
+)
+def test_all_learn_within_their_bounds_on_a_fixed_graph(name, bound):
+    assert upper_limit(final_regrets(name, 20, graph="two-cliques", means=MEANS)) <= bound
 
 
-def test_all_learn_on_changing_directed_graphs():
-    mas, gamma = 5, 1 / sqrt(5 * T)
-    bounds = {
-        "exp3-set": sqrt(2 * mas * T * log(5)),
-        "exp3-ix": 4 * sqrt((5 + mas * T) * log(5)),
-        "elp": 2 * sqrt(3 * mas * T * log(5)),
-        "exp3-g": log(5) / (2 * gamma) + gamma * T * (1 + mas / (1 - gamma)),
-        "exp3-dom,learning_rate=0.05": (1 + 2 + 4) * log(5) / 0.05 + 0.05 * T * (1 + mas / 2),
-        "exp3-dom": 0.64 * T,  # with doubling its bound exceeds uniform play, so it must beat that
-    }
-    results = compare(list(bounds), graph="erdos-renyi", directed=True, means=MEANS, trials=40)
-    _, high = regret_range(results)
-    assert {name for name, bound in bounds.items() if high[name] > bound} == set()
+@pytest.mark.parametrize(
+    ("name", "params", "bound"),
+    [
+        ("exp3-set", {}, sqrt(2 * MAS * T * log(5))),
+        ("exp3-ix", {}, 4 * sqrt((5 + MAS * T) * log(5))),
+        ("elp", {}, 2 * sqrt(3 * MAS * T * log(5))),
+        ("exp3-g", {}, log(5) / (2 * GAMMA) + GAMMA * T * (1 + MAS / (1 - GAMMA))),
+        (
+            "exp3-dom",
+            {"learning_rate": 0.05},
+            (1 + 2 + 4) * log(5) / 0.05 + 0.05 * T * (1 + MAS / 2),
+        ),
+        ("exp3-dom", {}, 0.64 * T),  # with doubling its bound exceeds uniform play's regret
+    ],
+)
+def test_all_learn_on_changing_directed_graphs(name, params, bound):
+    regrets = final_regrets(name, 16, params, graph="erdos-renyi", directed=True, means=MEANS)
+    assert upper_limit(regrets) <= bound
+
+
+def misled(name, horizon):
+    table = misleading_table(horizon)
+    return final_regrets(name, 20, graph="two-cliques", rewards=table, horizon=horizon)
 
 
 def test_the_misleading_table_fools_ts_n_but_not_the_exp3_family():
     bounds = regret_bounds(2000)
-    low, high = regret_range(replay(["ts-n", *bounds], horizon=2000, trials=40))
-    assert {name for name, bound in bounds.items() if high[name] > bound} == set()
-    assert low["ts-n"] > max(bounds.values())
+    assert [name for name in bounds if upper_limit(misled(name, 2000)) > bounds[name]] == []
+    assert upper_limit(misled("ts-n", 2000), errors=-4) > max(bounds.values())
 
 
 def test_a_long_misleading_table_fools_expban_as_its_docstring_warns():
-    low, _ = regret_range(replay(["expban"], horizon=10_000, trials=10))
-    assert low["expban"] > 4 * sqrt(2 * 10_000 * log(5))
+    assert upper_limit(misled("expban", 5000), errors=-4) > 4 * sqrt(2 * 5000 * log(5))

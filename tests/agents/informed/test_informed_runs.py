@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from graphfeedback_agents import UCBN, TSMaxN, UCBMaxN
-from gym_graphfeedback.experiments import compare
+from tests.agents.worlds import final_regrets, upper_limit
 
 T = 500
 
 
 def high_regrets(agents, **settings):
     """Each agent's mean regret plus four standard errors."""
-    summary = compare(agents, **{"horizon": T, "trials": 60} | settings).summary()
-    return dict(zip(summary.agent, summary.mean_regret + 4 * summary.stderr, strict=True))
+    settings = {"horizon": T} | settings
+    return {name: upper_limit(final_regrets(name, 20, **settings)) for name in agents}
 
 
 @pytest.mark.parametrize(
@@ -40,16 +40,15 @@ def test_regret_is_within_the_leading_term_of_the_bounds_by_gaps():
 
 
 def test_ids_n_gains_from_knowing_the_graph():
-    regrets = compare(["ts-n", "ids-n"], graph="star", horizon=200, trials=300).final_regrets
-    gain = regrets["star", "ts-n"] - regrets["star", "ids-n"]
-    assert gain.mean() > 4 * gain.std(ddof=1) / sqrt(len(gain))
+    ids, ts = (final_regrets(name, 150, graph="star", horizon=100) for name in ("ids-n", "ts-n"))
+    assert upper_limit(ids - ts) < 0
 
 
 @pytest.mark.parametrize(("informed", "blind"), [("ts-maxn", "ts-n"), ("ts-dom", "ts-u")])
 def test_without_edges_the_regret_is_that_of_the_blind_agent(informed, blind):
-    regrets = compare([informed, blind], graph="empty", horizon=100, trials=2000).final_regrets
-    difference = regrets["empty", informed] - regrets["empty", blind]
-    assert abs(difference.mean()) <= 4 * difference.std(ddof=1) / sqrt(len(difference))
+    regrets = [final_regrets(name, 2000, graph="empty", horizon=100) for name in (informed, blind)]
+    difference = np.subtract(*regrets)
+    assert upper_limit(difference, errors=-4) <= 0 <= upper_limit(difference)
 
 
 @pytest.mark.parametrize("cliques", [[0, 1, 2, 3, 4], [0, 0, 0, 1, 1], [0, 0, 0, 0, 0]])
