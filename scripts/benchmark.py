@@ -1,12 +1,14 @@
 """Measure speed and memory, each row beside its baseline in this one run.
 
-    python scripts/benchmark.py [speed] [sb3] [paths] [memory] [jobs] [--facebook FILE]
+    python scripts/benchmark.py [engines] [cache] [speed] [sb3] [paths] [memory] [jobs]
+                                [--facebook FILE]
 
 It needs the dev extra and a Unix system. FILE is SNAP's facebook_combined.txt.
 """
 
 import argparse
 import inspect
+import os
 import subprocess
 import sys
 import tempfile
@@ -15,7 +17,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import gymnasium as gym
 import numpy as np
@@ -23,15 +25,17 @@ from scipy import sparse
 
 from graphfeedback_agents import beta_leader, make_agent
 from graphfeedback_agents.graphs import domination
-from gym_graphfeedback.envs.noise import subkey, uniform
+from gym_graphfeedback.envs.noise import below, cutoffs, subkey, uniform
+from gym_graphfeedback.experiments import compare
 
 ENV = "gym_graphfeedback:GraphFeedbackBandit-v0"
-Row = tuple[str, str, str, float, str]  # work, our figure, the baseline's, their ratio, the target
+RACE_SECONDS = 20  # after this, no further turn is begun
+Row = tuple[str, str, str, Any, str]  # work, our figure, the baseline's, their ratio, the target
 Work = Callable[[], int]  # does the work and returns the number of steps
 
 
-def env_and_agent(name: str, graph: str, trials: int, horizon: int) -> Work:
-    env = gym.make_vec(ENV, trials, graph=graph, horizon=horizon)
+def env_and_agent(name: str, trials: int, horizon: int, **graph: Any) -> Work:
+    env = gym.make_vec(ENV, trials, horizon=horizon, **graph)
 
     def work() -> int:
         agent = make_agent(name, n_arms=env.unwrapped.n_arms, horizon=horizon, n_trials=trials)
@@ -45,9 +49,21 @@ def env_and_agent(name: str, graph: str, trials: int, horizon: int) -> Work:
     return work
 
 
-def bare_loop(graph: str, trials: int, horizon: int) -> Work:
+def compared(name: str, engine: str, trials: int, horizon: int, **graph: Any) -> Work:
+    """One whole call of ``compare``, with the cache warm."""
+    compare([name], engine=engine, trials=1, horizon=1)
+
+    def work() -> int:
+        results = compare([name], engine=engine, trials=trials, horizon=horizon, **graph)
+        assert results.record["runs"][0]["engine"] == engine
+        return trials * horizon
+
+    return work
+
+
+def bare_loop(trials: int, horizon: int, **graph: Any) -> Work:
     """Thompson sampling as one would write it in NumPy, with no env and no checks."""
-    adjacency = gym.make(ENV, graph=graph).unwrapped.fixed_graph.adjacency.toarray()
+    adjacency = gym.make(ENV, **graph).unwrapped.fixed_graph.adjacency.toarray()
     np.fill_diagonal(adjacency, True)
 
     def work() -> int:
@@ -133,19 +149,63 @@ def vector_steps(env: Any, n_actions: int, steps: int) -> Work:
     return work
 
 
+def rates(*contenders: Work) -> np.ndarray:
+    """Steps per second of this process's CPU time, the best of up to nine runs of each in turn."""
+    best, began = np.zeros(len(contenders)), time.process_time()
+    for _ in range(9):
+        for i, contender in enumerate(contenders):
+            start = time.process_time()
+            steps = contender()
+            best[i] = max(best[i], steps / (time.process_time() - start))
+        if time.process_time() - began > RACE_SECONDS:
+            break
+    return best
+
+
+def rate_row(work: str, ours: float, name: str, baseline: float, target: str) -> Row:
+    mine, theirs = (f"{float(f'{rate:.3g}'):,.0f}/s" for rate in (ours, baseline))
+    return work, mine, f"{name}: {theirs}", ours / baseline, target
+
+
 def race(work: str, ours: Work, name: str, baseline: Work, target: str) -> Row:
-    """The best of nine alternating runs, in steps per second of this process's CPU time."""
-    rates = np.zeros(2)
-    for side, contender in [(0, ours), (1, baseline)] * 9:
-        start = time.process_time()
-        steps = contender()
-        rates[side] = max(rates[side], steps / (time.process_time() - start))
-    mine, theirs = (f"{float(f'{rate:.3g}'):,.0f}/s" for rate in rates)
-    return work, mine, f"{name}: {theirs}", rates[0] / rates[1], target
+    mine, theirs = rates(ours, baseline)
+    return rate_row(work, mine, name, theirs, target)
+
+
+def engines(args: argparse.Namespace) -> Iterator[Row]:
+    """Both engines through ``compare``."""
+    sizes = [
+        ("5 arms", 1000, 1000, {}, "≥ 3"),
+        ("20 arms", 20, 100_000, {"n_arms": 20}, "≥ 7"),
+        ("100 arms", 100, 10_000, {"n_arms": 100}, "≥ 8"),
+        *[("Facebook", 20, 10_000, {"graph": args.facebook}, "≥ 50")] * bool(args.facebook),
+    ]
+    for arms, trials, horizon, graph, target in sizes:
+        both = (compared("ts-n", engine, trials, horizon, **graph) for engine in ("numba", "numpy"))
+        compiled, default, bare = rates(*both, bare_loop(trials, horizon, **graph))
+        size = f"{arms}, {trials} trials, T = {horizon:,}"
+        yield rate_row(f"TS-N, `numba`, {size}", compiled, "bare loop", bare, target)
+        yield rate_row(f"TS-N, default engine, {size}", default, "bare loop", bare, "")
+    for name in ("UCB-N", "KG-N", "Exp3-IX"):
+        for arms, trials, horizon, graph, _ in sizes[:2]:
+            ours, default = (
+                compared(name, e, trials, horizon, **graph) for e in ("numba", "numpy")
+            )
+            work = f"{name}, `numba`, {arms}, {trials} trials, T = {horizon:,}"
+            yield race(work, ours, "default engine", default, "≥ 8")
+
+
+def cache(args: argparse.Namespace) -> Iterator[Row]:
+    for agents in (["ts-n"], ["ts-n", "ts-u", "ucb-n", "cohen"]):
+        with tempfile.TemporaryDirectory() as folder:
+            options = ("--agents", *agents, "--engine", "numba")
+            cold, warm = (run_command(*options, NUMBA_CACHE_DIR=folder).cpu for _ in range(2))
+        work = f"Cold cache, {', '.join(f'`{name}`' for name in agents)}"
+        yield work, f"{cold:.1f} s", f"warm: {warm:.1f} s", f"+{cold - warm:.1f} s", "≤ +15 s"
 
 
 def speed(args: argparse.Namespace) -> Iterator[Row]:
-    paper = ("two-cliques", 1000, 1000)
+    paper = (1000, 1000)
     tsn, bare = env_and_agent("ts-n", *paper), bare_loop(*paper)
     work = "TS-N with the vector env, two-cliques, 1000 trials"
     yield race(work, tsn, "bare loop", bare, "≥ 1.0")
@@ -154,9 +214,9 @@ def speed(args: argparse.Namespace) -> Iterator[Row]:
     yield race(work.replace("TS-N", "KG-N"), kgn, "bare loop", bare, "≥ 0.33")
     yield race("TS-N alone, one trial", tsn_alone(), "River", river_alone(), "≥ 1.0")
     if args.facebook:
-        large = (args.facebook, 20, 1000)
+        large = {"trials": 20, "horizon": 1000, "graph": args.facebook}
         work = "TS-N with the vector env, Facebook, 20 trials"
-        yield race(work, env_and_agent("ts-n", *large), "bare loop", bare_loop(*large), "≥ 3")
+        yield race(work, env_and_agent("ts-n", **large), "bare loop", bare_loop(**large), "≥ 3")
     cartpole = single_steps("CartPole-v1")
     yield race("`step` through `gym.make`", single_steps(ENV), "CartPole", cartpole, "≥ 2.5")
     ours, cartpole = (vector_steps(gym.make_vec(e, 1024), 2, 2002) for e in (ENV, "CartPole-v1"))
@@ -197,6 +257,10 @@ def paths(args: argparse.Namespace) -> Iterator[Row]:
     in_order = repeat(partial(rng.random, 100_000), 200)
     work = "Thinning 100 of 100,000 edges, by position"
     yield race(work, by_position, "drawing all", in_order, "> 1")
+    keys, means = subkey(np.zeros(1, np.uint64), np.arange(5120)), rng.random(5120)
+    as_words = repeat(partial(below, keys, 7, cutoffs(means)), 2000)
+    as_floats = repeat(lambda: uniform(keys, 7) < means, 2000)
+    yield race("5120 Bernoulli rewards, as integers", as_words, "as floats", as_floats, "> 1")
     stack = (rng.random((200, 10, 10)) < 0.2) | np.eye(10, dtype=bool)
     graphs = list(map(sparse.csr_array, stack))
     together = repeat(partial(inspect.unwrap(domination.fractional_sets), stack), 20)
@@ -204,31 +268,40 @@ def paths(args: argparse.Namespace) -> Iterator[Row]:
     yield race("Linear programs of 200 graphs, 10 arms", together, "`linprog`", one_by_one, "> 1")
 
 
-def run_command(*options: Any) -> tuple[float, float]:
-    """The wall-clock seconds and peak megabytes of one ``graphfeedback compare``."""
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+    megabytes: float
+
+
+def run_command(*options: Any, **variables: str) -> Cost:
+    """What one ``graphfeedback compare`` takes, with these environment variables."""
     # A process inherits its parent's peak, so a small launcher stands between.
     launcher = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "print(*resource.getrusage(resource.RUSAGE_CHILDREN)[:3])"
     )
-    compare = [sys.executable, "-c", launcher, sys.executable, "-m", "gym_graphfeedback", "compare"]
+    program = [sys.executable, "-c", launcher, sys.executable, "-m", "gym_graphfeedback", "compare"]
     with tempfile.TemporaryDirectory() as out:
-        start = time.perf_counter()
-        command = [*compare, "--out", out, *map(str, options)]
-        printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        start, command = time.perf_counter(), [*program, "--out", out, *map(str, options)]
+        done = subprocess.run(command, check=True, capture_output=True, env=os.environ | variables)
+    user, system, peak = map(float, done.stdout.split()[-3:])
     unit = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - start, int(printed.split()[-1]) * unit / 1e6
+    return Cost(time.perf_counter() - start, user + system, peak * unit / 1e6)
 
 
 def memory(args: argparse.Namespace) -> Iterator[Row]:
     def peak(horizon: int, trials: int, *options: Any) -> float:
         size = ("--horizon", horizon, "--trials", trials)
-        return run_command("--agents", "ts-n", *size, *options)[1]
+        return run_command("--agents", "ts-n", *size, *options).megabytes
 
-    base = peak(2000, 1000)
-    for work, grown in [("horizon", peak(20_000, 1000)), ("trials", peak(2000, 10_000))]:
+    for engine, name in [("numpy", "default engine"), ("numba", "`numba`")]:
+        peak(1, 1, "--engine", engine)  # compiling would raise the first peak
+        base = peak(2000, 1000, "--engine", engine)
         baseline = f"T = 2000, 1000 trials: {base:.0f} MB"
-        yield f"Peak memory, 10× the {work}", f"{grown:.0f} MB", baseline, grown / base, "< 1.2"
+        for what, size in [("horizon", (20_000, 1000)), ("trials", (2000, 10_000))]:
+            grown, work = peak(*size, "--engine", engine), f"Peak memory, {name}, 10× the {what}"
+            yield work, f"{grown:.0f} MB", baseline, grown / base, "< 1.2"
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "large.txt"
         np.savetxt(file, np.random.default_rng(0).integers(100_000, size=(10**6, 2)), fmt="%d")
@@ -238,12 +311,13 @@ def memory(args: argparse.Namespace) -> Iterator[Row]:
 
 
 def jobs(args: argparse.Namespace) -> Iterator[Row]:
-    one, two = (run_command("--horizon", 5000, "--trials", 12_000, "--jobs", j)[0] for j in (1, 2))
+    size = ("--horizon", 5000, "--trials", 12_000)
+    one, two = (run_command(*size, "--jobs", count).wall for count in (1, 2))
     yield "`--jobs 2`", f"{two:.0f} s", f"`--jobs 1`: {one:.0f} s", one / two, "≥ 1.6"
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, sb3, paths, memory, jobs)}
+    parts = {part.__name__: part for part in (engines, cache, speed, sb3, paths, memory, jobs)}
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--facebook", metavar="FILE")
@@ -253,4 +327,5 @@ if __name__ == "__main__":
     print("| Work | Ours | Baseline | Ratio | Target |\n|---|--:|--:|--:|--:|")
     for part in args.parts:
         for work, ours, baseline, ratio, target in parts[part](args):
-            print(f"| {work} | {ours} | {baseline} | {ratio:.2f} | {target} |", flush=True)
+            shown = ratio if isinstance(ratio, str) else f"{ratio:.2f}"
+            print(f"| {work} | {ours} | {baseline} | {shown} | {target} |", flush=True)

@@ -11,13 +11,10 @@ from scipy import stats
 from graphfeedback_agents import AGENTS
 from graphfeedback_agents.kernels import draws
 from graphfeedback_agents.kernels.parts import OPTIONS
-from gym_graphfeedback.envs.common import DEFAULT_ENV
 from gym_graphfeedback.experiments import compare
 from gym_graphfeedback.experiments.plan.chunks import first_env_seed
 from gym_graphfeedback.experiments.plan.engine import kernel_of
 from gym_graphfeedback.experiments.plan.naming import entrants
-from gym_graphfeedback.experiments.plan.plan import Plan
-from gym_graphfeedback.experiments.plan.request import Request
 from gym_graphfeedback.experiments.run.compiled.game import Game
 
 COMPILED = [
@@ -41,35 +38,21 @@ TUNED = [
 DRAWS = 10**6
 
 
-def compiled_match(agent, **settings):
-    unused = {"scenarios": None, "sweep": None, "baseline": None, "bounds": False}
-    request = Request(
-        agents=[agent],
-        env=DEFAULT_ENV,
-        settings=settings,
-        trials=1,
-        seed=0,
-        engine="numba",
-        **unused,
-    )
-    (match,) = Plan.create(request).matches
-    assert match.engine == "numba"
-    return match
-
-
 class Replay(NamedTuple):
     game: Game
     plain: Any  # it has seen what the kernel has, in the last trial
     regret: np.ndarray  # trials × rounds, from step
     reward: np.ndarray
     observations: np.ndarray
+    best: int  # plays of a best arm
 
 
 def replay(match, trials=range(1), rounds=None, before_round=lambda game, plain, action: None):
     """Play the kernel round by round, and put its actions through ``step`` to a plain agent."""
     game, problem = Game(match, 0, trials), match.scenario.problem
     regret, reward = np.zeros((2, len(trials), rounds or problem.horizon))
-    observations, env = np.zeros(problem.n_arms), match.scenario.make_vec(1, match.reveal)
+    best, observations = 0, np.zeros(problem.n_arms)
+    env = match.scenario.make_vec(1, match.reveal)
     for i, trial in enumerate(trials):
         env.reset(seed=first_env_seed(0) + trial)
         plain, plays = match.agent([0]), game.arms["plays"][i]
@@ -82,7 +65,8 @@ def replay(match, trials=range(1), rounds=None, before_round=lambda game, plain,
             plain.update(action, obs)
             regret[i, t], reward[i, t] = info["regret"][0], earned[0]
             observations += obs["mask"][0]
-    return Replay(game, plain, regret.cumsum(axis=1), reward.cumsum(axis=1), observations)
+            best += action[0] in problem.best_arms if problem.best_arms else regret[i, t] == 0
+    return Replay(game, plain, regret.cumsum(axis=1), reward.cumsum(axis=1), observations, best)
 
 
 @cache
@@ -106,6 +90,12 @@ def assert_same_chances(match, played, t):
     assert stats.chi2.sf(chi_square, np.count_nonzero(~rare)) > 1e-5
 
 
+def assert_highest(game, plain, action):
+    """KG-N's scores can differ by rounding alone, so chances would be too strict."""
+    scores = plain.probabilities()[0] if plain.name == "cohen" else plain._scores(None)[0]
+    assert scores[action] >= scores.max() - 1e-12
+
+
 def test_no_kernel_goes_untested():
     assert {e.name for e in entrants(list(AGENTS)) if kernel_of(e)} == set(COMPILED)
 
@@ -120,11 +110,12 @@ WORLDS = {
 
 @pytest.mark.parametrize("world", WORLDS)
 @pytest.mark.parametrize("agent", COMPILED)
-def test_its_actions_give_the_same_bits_through_step(agent, world):
+def test_its_actions_give_the_same_bits_through_step(agent, world, compiled_match):
     played = replay(compiled_match(agent, horizon=40, **WORLDS[world]), range(7, 9))
     tally = played.game.tally()
     assert tally.final.tolist() == played.regret[:, -1].tolist()
     assert tally.reward == played.reward[:, -1].sum()
+    assert tally.best == played.best
     assert tally.observations.tolist() == played.observations.tolist()
     assert tally.mean == pytest.approx(played.regret.mean(axis=0), abs=1e-12)
     assert tally.squares == pytest.approx(2 * played.regret.var(axis=0), abs=1e-12)
@@ -142,7 +133,7 @@ STATES = {
 
 @pytest.mark.parametrize("state", STATES)
 @pytest.mark.parametrize("agent", COMPILED + TUNED)
-def test_a_million_choices_have_the_plain_chances(agent, state):
+def test_a_million_choices_have_the_plain_chances(agent, state, compiled_match):
     match = compiled_match(agent, horizon=99, **STATES[state])
     assert_same_chances(match, replay(match, rounds=40), 41)
 
@@ -163,7 +154,7 @@ POSTERIORS = {
 
 
 @pytest.mark.parametrize("name", POSTERIORS)
-def test_sleeping_arms_lead_with_their_exact_chances(name):
+def test_sleeping_arms_lead_with_their_exact_chances(name, compiled_match):
     a, b = POSTERIORS[name]
     match = compiled_match(partial(AGENTS["ts-n"], prior=(a, b)), graph="cycle", means=a / (a + b))
     played = replay(match, rounds=5)
@@ -171,7 +162,7 @@ def test_sleeping_arms_lead_with_their_exact_chances(name):
     assert (played.game.state.posteriors.arms["place"] < 0).mean() > 0.5
 
 
-def test_a_sleeper_is_called_often_enough_whatever_it_has_seen_since_its_review():
+def test_a_sleeper_is_called_often_enough_whatever_it_has_seen_since_its_review(compiled_match):
     checked = []
 
     def check(game, plain, action):
@@ -201,22 +192,38 @@ def test_a_sleeper_is_called_often_enough_whatever_it_has_seen_since_its_review(
     "agent",
     ["ucb-n,reward_std=0.1", "ucb1,reward_std=0.1", "greedy", "kg-n", "cohen,reward_std=0.03"],
 )
-def test_among_many_arms_it_always_plays_a_highest_score(agent, world):
-    def check(game, plain, action):
-        scores = plain._scores(None)[0]
-        assert scores[action] >= scores.max() - 1e-12
+def test_among_many_arms_it_always_plays_a_highest_score(agent, world, compiled_match):
+    replay(compiled_match(agent, horizon=600, **world), range(2), before_round=assert_highest)
 
-    replay(compiled_match(agent, horizon=600, **world), range(2), before_round=check)
+
+@pytest.mark.parametrize(
+    "world",
+    [
+        {"graph": "cycle", "n_arms": 20},
+        {"graph": "gnp,p=0.1,seed=1", "means": np.linspace(0.3, 0.6, 30), "edge_prob": 0.7},
+    ],
+    ids=["cycle", "close-means"],
+)
+def test_kg_n_skips_the_far_arms_only_while_its_leader_leads(world, compiled_match):
+    proved = []
+
+    def check(game, plain, action):
+        assert_highest(game, plain, action)
+        proved.append(game.state.proof["stands"])
+
+    match = compiled_match("kg-n", horizon=700, **world)
+    replay(match, range(3), before_round=check)
+    assert np.mean(proved) > 1 / 3
 
 
 @pytest.mark.parametrize("agent", ["ucb-n", "greedy", "kg-n", "cohen"])
-def test_ties_among_many_arms_are_broken_evenly(agent):
+def test_ties_among_many_arms_are_broken_evenly(agent, compiled_match):
     match = compiled_match(agent, graph="cycle", rewards=np.zeros((20, 77)), horizon=20)
     assert_same_chances(match, replay(match, rounds=9), 10)
 
 
 @pytest.mark.parametrize("agent", ["exp3-set", "exp3-g"])
-def test_exponential_weights_outlast_underflow(agent):
+def test_exponential_weights_outlast_underflow(agent, compiled_match):
     losing = np.tile([0.0, 0.001, 0.0], (900, 1))
     match = compiled_match(
         f"{agent},learning_rate=1", graph="complete", rewards=losing, horizon=900

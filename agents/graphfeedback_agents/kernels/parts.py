@@ -46,7 +46,14 @@ def record(**fields: type) -> Record:
 
 @inlined
 def sum_over_revealers(revealers: Revealers, arm: int, values: np.ndarray) -> float:
-    total = 0.0
-    for other in revealers.arms[revealers.starts[arm] : revealers.ends[arm]]:
-        total += values[other]
-    return total
+    """In four parts, since one addition would have to wait for the last."""
+    arms, first, end = revealers.arms, revealers.starts[arm], revealers.ends[arm]
+    a = b = c = d = 0.0
+    while first + 4 <= end:
+        a, b = a + values[arms[ARM(first)]], b + values[arms[ARM(first + 1)]]
+        c, d = c + values[arms[ARM(first + 2)]], d + values[arms[ARM(first + 3)]]
+        first += 4
+    while first < end:
+        a += values[arms[ARM(first)]]
+        first += 1
+    return (a + b) + (c + d)

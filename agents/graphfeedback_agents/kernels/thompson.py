@@ -77,7 +77,10 @@ def observe(posteriors: Posteriors, i: int, reward: float) -> None:
 def draw_leader(posteriors: Posteriors, rng: Record) -> int:
     arms, now = posteriors.arms, posteriors.now
     top, leader = -1.0, 0
-    for i in posteriors.awake[: now.n_awake]:
+    if now.n_awake > 0:  # apart, so that the processor can play a lone arm before its draw is done
+        leader = posteriors.awake[0]
+        top = _odds(arms[leader], rng)
+    for i in posteriors.awake[1 : now.n_awake]:
         odds = _odds(arms[i], rng)
         leader = i if odds > top else leader
         top = max(odds, top)

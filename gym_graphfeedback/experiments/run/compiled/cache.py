@@ -17,7 +17,7 @@ from gym_graphfeedback.experiments.run import source
 def compile_cached(function: Callable[..., None], name: str) -> Callable[..., None]:
     # With the processor in the name, unlike machines that share a disk never share a file.
     function.__qualname__ = f"{name}_{source.DIGEST}_{binding.get_host_cpu_name()}"
-    compiled = numba.njit(**OPTIONS)(function)
+    compiled = numba.njit(nogil=True, **OPTIONS)(function)
     if source.is_certain():  # else the kernel may have been imported after an edit
         with suppress(RuntimeError):  # no folder can be written to
             compiled.enable_caching()

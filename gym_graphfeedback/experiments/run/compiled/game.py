@@ -1,5 +1,7 @@
 """A kernel at play on a chunk of trials, which can be stopped and carried on after any round."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 
@@ -73,6 +75,8 @@ class Game:
             np.zeros(n_arms, ARM),
             np.zeros(n_arms),
         )
+        with suppress(OSError):  # the loop is compiled even if a full disk cannot cache it
+            self.play(0)
 
     def play(self, most_rounds: int) -> int:
         """Play on, and return the number of rounds played."""
