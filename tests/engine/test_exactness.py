@@ -104,6 +104,8 @@ WORLDS = {
     "fixed": {"graph": "karate"},
     "edges": {"graph": "complete", "n_arms": 30, "edge_prob": (0.1, 0.6)},
     "arcs": {"graph": "erdos-renyi", "directed": True, "means": lambda rng: rng.beta(2, 1, 6)},
+    "one-arm": {"graph": "empty", "means": [1.0]},
+    "sure": {"graph": "star", "means": [0, 1, 1, 0], "edge_prob": 0},
     "table": {"graph": "order", "rewards": np.random.default_rng(0).random((40, 4))},
 }
 

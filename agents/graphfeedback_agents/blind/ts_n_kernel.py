@@ -19,8 +19,10 @@ class State(NamedTuple):
 
 
 def obstacle(agent: TSN) -> str | None:
-    smallest = min(agent._prior_a.min(), agent._prior_b.min())
-    return "its kernel needs a prior of at least 0.5" if smallest < 0.5 else None
+    """Beyond these limits, draws round to ties or their densities lose precision."""
+    prior = np.array([agent._prior_a, agent._prior_b])
+    fits = prior.min() >= 0.5 and prior.max() <= 1e9
+    return None if fits else "its kernel needs a prior from 0.5 to 1e9"
 
 
 def prepare(agent: TSN, arcs: csr_array) -> State:
