@@ -10,6 +10,11 @@ _MISSING = re.compile(  # in these spellings only, since Nan and Na are names
     r"|NA|N/A|n/a|<NA>|nan|NaN|NAN|-?[iI]nf(inity)?|null|NULL|None|#N/A|#[A-Z/0]+[!?]"
 )
 _NUMERAL = re.compile(r"[+-]?\d{1,40}(\.\d{0,40})?([eE][+-]?\d\d?)?", re.ASCII)
+_DATE = re.compile(
+    r"\d{4}([-/])\d\d(\1\d\d.*)?|\d\d?([/.-])(\d\d?|[A-Za-z]{3})\3\d{4}.*"
+    r"|\d\d?/\d\d?/\d\d\b.*|\d\d?:\d\d(:\d\d(\.\d+)?)?"
+    r"|(\d\d? )?(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)[a-z]*( \d\d?,)? \d{4}"
+)
 _TRUTH = {"true": 1.0, "false": 0.0}
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
@@ -41,6 +46,11 @@ def whole(cell: str) -> int | None:
         return None
     value = Decimal(cell)
     return int(value) if value == int(value) else None
+
+
+def is_date(cell: str) -> bool:
+    """A date or a time of day."""
+    return bool(_DATE.fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:

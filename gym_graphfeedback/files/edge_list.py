@@ -52,7 +52,7 @@ def parse_edge_list(
     if size:
         check_count(source, size[0], size[2], links.count)
     graph = links.network(names.labels(), directed)
-    if _lists_every_pair(graph) and len(table.head[0].cells) > 2:
+    if len(table.head[0].cells) > 2 and _lists_every_pair(graph):
         graph = _unmelted(table, graph, bool(columns.header))
     if zero_line and not graph.is_matrix and graph.weights is not None:
         named = bool(keys) and keys[columns.weight or 0] == "weight"
@@ -168,13 +168,12 @@ def _check_notation(table: Table) -> None:
 
 def _lists_every_pair(graph: Network) -> bool:
     """Once each, as a melted matrix does, or one triangle of it."""
-    ends, size = np.c_[graph.tails, graph.heads], len(graph.labels)
-    n_proper, n_pairs = np.sum(graph.tails != graph.heads), size * (size - 1)
-    if size > 3 and 2 * n_proper == n_pairs:
-        ends.sort()
-    elif not 0 < n_proper == n_pairs:
+    n_proper, size = np.sum(graph.tails != graph.heads), len(graph.labels)
+    half = size > 3 and 2 * n_proper == size * (size - 1)
+    if not (half or 0 < n_proper == size * (size - 1)):
         return False
-    return len(np.unique(ends, axis=0)) == len(ends)
+    ends = np.c_[graph.tails, graph.heads]
+    return len(np.unique(np.sort(ends) if half else ends, axis=0)) == len(ends)
 
 
 def _unmelted(table: Table, graph: Network, headed: bool) -> Network:

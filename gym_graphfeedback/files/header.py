@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from gym_graphfeedback.files.cells import counts_up, is_missing, is_text, keyword, whole
+from gym_graphfeedback.files.cells import counts_up, is_date, is_missing, is_text, keyword, whole
 from gym_graphfeedback.files.table import TITLE_ROWS, Row
 
 Pair = tuple[int, int]
@@ -17,7 +17,6 @@ _END_NAMES = [*(pair.split("-") for pair in _BEST_KNOWN.split()), *product(_TAIL
 _EITHER_WAY = [{"head", "tail"}, {"subject", "object"}, {"row", "col"}, {"row", "column"}]
 _NODE = "(?:node|vertex|v|var|level|user|person|character|protein|gene)"
 _AFFIX = f"{_NODE}?(?:id|name|label)?"
-_DIGITS = re.compile(r"\d[\d/:.TZ -]*")  # a date or a time of day
 _TWINS = re.compile(r"(.*)(?:1(.*) \1[2]\2|0 \1[1]|a \1b|x \1y|i \1j|u \1v)")  # node1 node2
 
 
@@ -72,8 +71,8 @@ def is_header(first: list[str], rest: list[list[str]], ends: Pair = (0, 1)) -> b
     if nodes.intersection(names) or not all(map(is_text, names)):
         return False
     for name, column in zip(first, below, strict=True):
-        kinds = [bool(_DIGITS.fullmatch(c)) or not is_text(c) for c in column if not is_missing(c)]
-        if is_text(name) and not _DIGITS.fullmatch(name) and 2 * sum(kinds) > len(kinds):
+        kinds = [is_date(c) or not is_text(c) for c in column if not is_missing(c)]
+        if is_text(name) and not is_date(name) and 2 * sum(kinds) > len(kinds):
             return True
     # "node1,node2" heads a list of names, unless those are node3, node4, …
     for pair, means_nodes in twin_pairs(first):

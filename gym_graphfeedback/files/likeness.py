@@ -11,14 +11,16 @@ from functools import cached_property
 from itertools import combinations, pairwise
 from operator import itemgetter
 
-from gym_graphfeedback.files.cells import counts_up, is_fraction, is_missing, is_text, number
+from gym_graphfeedback.files.cells import (
+    counts_up,
+    is_date,
+    is_fraction,
+    is_missing,
+    is_text,
+    number,
+)
 
 _FEW = 10  # values, as layers, ratings and classes have
-_DATE = re.compile(
-    r"\d{4}([-/])\d\d(\1\d\d.*)?|\d\d?([/.-])(\d\d?|[A-Za-z]{3})\3\d{4}.*"
-    r"|\d\d?/\d\d?/\d\d\b.*|\d\d?:\d\d(:\d\d(\.\d+)?)?"
-    r"|(\d\d? )?(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)[a-z]*( \d\d?,)? \d{4}"
-)
 _EPOCH = re.compile(r"1\d{9}(\d{3})?")
 _YEAR = re.compile(r"(1[89]|20)\d\d")
 
@@ -37,7 +39,7 @@ class Column:
     @cached_property
     def is_dated(self) -> bool:
         known = [value for value in self.values if not is_missing(value)]
-        return bool(known) and all(map(_DATE.fullmatch, known))
+        return bool(known) and all(map(is_date, known))
 
     @cached_property
     def is_measure(self) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from os import PathLike
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 from gym_graphfeedback.files.arm_values import ArmValues, untensored
 from gym_graphfeedback.files.cells import counts_up, is_fraction, is_text, keyword, number
 from gym_graphfeedback.files.links import to_labels
+from gym_graphfeedback.files.network import MAX_ARMS
 from gym_graphfeedback.files.rewards import parse_rounds
 from gym_graphfeedback.files.sheets import Sheet, frame_sheet, is_numbered, is_pandas, opened
 from gym_graphfeedback.files.source import Source
@@ -48,6 +49,10 @@ def read_means(source: Any, encoding: str | None = None) -> ArmValues:
 
 def _parse(table: Table) -> ArmValues:
     source, layout = table.source, _find_columns(table)
+    if len(table.head[0].cells) == 1:
+        lines = pairwise(row.line for row in table.look_ahead(MAX_ARMS))
+        if gap := next((line + 1 for line, following in lines if following > line + 1), None):
+            source.warn("skipped; if an arm's mean is missing here, fill it in", gap)
     if layout is None:
         rounds = parse_rounds(table, "means")
         if rounds.n_arms == 1:

@@ -85,7 +85,8 @@ def _workbook_rows(source: Source) -> Iterator[tuple[Any, ...]]:
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs declare a size of one cell
         filled = [sheet.title for sheet in book.worksheets if any(map(any, sheet.values))]
-        title = pick(filled, source.wanted) or (filled or book.sheetnames)[0]
+        wide = (name for name in filled if any(any(row[1:]) for row in book[name].values))
+        title = pick(filled, source.wanted) or next(chain(wide, filled, book.sheetnames))
         yield from book[title].values
     if len(filled) > 1:
         tell = source.note if pick(filled, source.wanted) else source.warn

@@ -66,7 +66,10 @@ def test_the_graph_is_found_in_a_workbook(read):
         read(saved(to_workbook, {"Nodes": nodes, "Edges": FRAME}, startrow=2, startcol=1)) == GRAPH
     )
     with pytest.warns(UserWarning, match="read the sheet 'One'"):
-        assert read(saved(to_workbook, {"One": FRAME, "Two": nodes})) == GRAPH
+        assert (
+            read(saved(to_workbook, {"Cover": nodes[["label"]], "One": FRAME, "Two": nodes}))
+            == GRAPH
+        )
 
 
 @pytest.mark.parametrize("save", [pd.DataFrame.to_excel, pd.DataFrame.to_parquet])

@@ -149,6 +149,11 @@ def test_means_find_their_arms(write, name):
     assert read_means(source).for_arms(["a", "b"], ["Ann", "Bo"]).tolist() == [0.25, 1]
 
 
+def test_a_gap_in_a_column_of_means_is_reported(write):
+    with pytest.warns(UserWarning, match="line 3: skipped"):
+        read_means(write("mean\n0.25\n\n1\n"))
+
+
 TABLES = {
     "header": "b,a\n0.5,0\n0,1\n",
     "comment": "# made today\n# b,a\n0.5,0\n0,1\n",
