@@ -2,6 +2,8 @@
 
 import math
 import struct
+import subprocess
+import sys
 import zipfile
 import zlib
 from typing import IO, Any
@@ -17,6 +19,7 @@ from gym_graphfeedback.files.source import Source
 
 SIGNATURES = (b"\x93NUMPY", ZIP, b"MATLAB ")
 _USUAL_NAMES = [r"^(\w+\.)?((?-i:A)|adj\w*|network|graph|edges?(_?index|_?list)?)$", "^w$"]
+_TRY_LOADMAT = "import io, sys, scipy.io; scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()))"
 _COMPRESSED = 15  # the type of a compressed variable in a .mat file
 
 
@@ -98,13 +101,19 @@ def _load_mat(stream: IO[bytes]) -> dict[str, Any]:
     header = stream.read(128)
     if header.startswith(b"MATLAB 7.3") or header[126:] not in (b"IM", b"MI"):
         raise ValueError("this is not a .mat file of version 5 to 7; in MATLAB, save it with -v7")
-    size = 0
+    size, has_checksums = 0, True
     while tag := stream.read(8):
         kind, length = struct.unpack("<II" if header[126:] == b"IM" else ">II", tag)
+        has_checksums &= kind == _COMPRESSED
         inflate = zlib.decompressobj().decompress if kind == _COMPRESSED else bytes
         for start in range(0, length, 2**14):
             check_bytes(size := size + len(inflate(stream.read(min(2**14, length - start)))))
     stream.seek(0)
+    if not has_checksums:  # damage can crash SciPy's C code, so another process goes first
+        probe = [sys.executable, "-P", "-c", _TRY_LOADMAT]
+        if subprocess.run(probe, input=stream.read(), capture_output=True).returncode:
+            raise OSError("SciPy cannot read it")
+        stream.seek(0)
     arrays = {k: v for k, v in loadmat(stream, spmatrix=False).items() if not k.startswith("__")}
     for name, value in list(arrays.items()):  # SuiteSparse keeps its matrix in Problem.A
         if value.dtype.names and value.size == 1:

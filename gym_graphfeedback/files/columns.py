@@ -100,11 +100,8 @@ def _choose(
     free = [i for i in free if not (headed and data[i].is_dated)]
     likely = [i for i in free if not _CONTEXT.fullmatch(keys[i])]
     if ends := _named_ends(names, data, likely):
-        rival = max(
-            pairwise(sorted({*likely[:8], *ends})),
-            key=lambda pair: _likeness(data, pair),
-            default=ends,
-        )
+        neighbours = pairwise(sorted({*likely[:8], *ends}))
+        rival = max(neighbours, key=lambda pair: _likeness(data, pair))
         if not headed and ends != (0, 1):
             source.warn(f"the comment above is read as a header; {_confirm(ends)}", line)
         elif not overlap(data[ends[0]], data[ends[1]]) and _likeness(data, rival) > 1 / 3:

@@ -93,7 +93,8 @@ class _Reader:
             tail = self._mention(self._required(attributes, "source"))
             head = self._mention(self._required(attributes, "target"))
             one_way = self._one_way(attributes, "directed", "type", self.defaults[-1])
-            self.links.add(tail, head, one_way, number(attributes.get("weight", "")))
+            weight = number(attributes["weight"]) if "weight" in attributes else None
+            self.links.add(tail, head, one_way, weight)
         elif tag == "hyperedge":
             raise self._error("a <hyperedge> has no meaning as feedback; replace it with edges")
 

@@ -99,7 +99,7 @@ def test_the_graph_is_found_among_variables(read, variables):
     [
         np.save,
         lambda stream, array: np.savez(stream, n=2, means=array, rewards=array),
-        lambda stream, array: savemat(stream, {"x": array}, oned_as="column"),
+        lambda stream, array: savemat(stream, {"x": array}, oned_as="column", do_compression=True),
     ],
 )
 def test_means_and_rewards_in_arrays(write, save):
@@ -134,6 +134,14 @@ def test_a_missing_reader_names_its_extra(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ValueError, match=r'needs openpyxl: pip install "\.\[files\]"'):
         read(content)
+
+
+def test_a_matlab_file_that_would_crash_scipy_is_refused(read):
+    content = bytearray(saved(savemat, {"A": MATRIX}))
+    assert read(bytes(content)) == "0 1 2: 0-1 1-2"
+    content[176] = 0  # the type of the entries
+    with pytest.raises(ValueError, match="damaged"):
+        read(bytes(content))
 
 
 def test_newer_matlab_files_are_explained(read):

@@ -55,6 +55,10 @@ def write_dimacs(graph, path):
     path.write_text(f"p edge {len(graph)} {graph.number_of_edges()}\n{links}")
 
 
+def write_mat(graph, path):
+    savemat(path, {"A": nx.to_scipy_sparse_array(graph)}, do_compression=True)
+
+
 # For each format, the nodes that it can hold and a writer.
 WRITERS = {
     "edgelist": (NAMES, lambda graph, path: frame(graph).to_csv(path)),
@@ -69,7 +73,7 @@ WRITERS = {
     "dimacs": (range(1, 9), write_dimacs),
     "npy": (range(8), lambda graph, path: np.save(path, nx.to_numpy_array(graph))),
     "npz": (range(8), lambda graph, path: sparse.save_npz(path, nx.to_scipy_sparse_array(graph))),
-    "mat": (range(8), lambda graph, path: savemat(path, {"A": nx.to_scipy_sparse_array(graph)})),
+    "mat": (range(8), write_mat),
     "xlsx": (NAMES, lambda graph, path: frame(graph).to_excel(path)),
     "parquet": (IDS, lambda graph, path: frame(graph).to_parquet(path)),
 }
