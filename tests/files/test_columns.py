@@ -42,6 +42,7 @@ def chain(header, row, separator=","):
         ("score,id_from,id_to", "{k},{u},{v}"),
         ("score,node1_id,node2_id", "{k},{u},{v}"),
         (",lender,borrower", "{k}{k},{u},{v}"),
+        (",page,next", "{k},{u},{v}"),
         (",friend,weight", "{u},{v},{k}"),
         (",,0", "{u},{v},0.{k}"),
         ('"from","to"', '"{k}","{u}","{v}"'),
