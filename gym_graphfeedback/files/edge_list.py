@@ -186,9 +186,9 @@ def _unmelted(table: Table, graph: Network, headed: bool) -> Network:
     kept = np.nan_to_num(graph.weights) != 0
     if np.isnan(graph.weights).all() or (~kept).sum() < (1 if headed else 2):
         return graph
-    tell = source.note if headed else source.warn
-    tell(f"{melted}, so a weight of 0 or none is no edge")
     both_ways = np.sum(graph.tails != graph.heads) == len(graph.labels) * (len(graph.labels) - 1)
+    tell = source.note if headed and both_ways else source.warn
+    tell(f"{melted}, so a weight of 0 or none is no edge")
     directed = None if both_ways else graph.directed
     tails, heads = graph.tails[kept], graph.heads[kept]
     return Network(tails, heads, graph.labels, directed, graph.weights[kept]).as_matrix()

@@ -37,7 +37,7 @@ def twin_pairs(cells: Sequence[str]) -> Iterator[tuple[Pair, bool]]:
         if twins := _TWINS.fullmatch(f"{a} {b}"):
             nodes = re.fullmatch(_AFFIX, twins[1] + (twins[2] or ""))
             yield (tail, head), bool(nodes) and a not in ("x", "0", "1")
-        elif a and tail < head and ({a, b} in _EITHER_WAY or b == f"next{a}"):
+        elif a and tail < head and ({a, b} in _EITHER_WAY or b in (f"next{a}", f"sub{a}")):
             yield (tail, head), True
         elif any(b == a.replace(start, end, 1) for start, end in _END_NAMES if start in a):
             yield (tail, head), "node" in a

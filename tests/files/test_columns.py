@@ -42,6 +42,7 @@ def chain(header, row, separator=","):
         ("score,id_from,id_to", "{k},{u},{v}"),
         ("score,node1_id,node2_id", "{k},{u},{v}"),
         (",lender,borrower", "{k}{k},{u},{v}"),
+        ("type,subtype,n", "{u},{v},{k}"),
         (",page,next", "{k},{u},{v}"),
         (",friend,weight", "{u},{v},{k}"),
         (",,0", "{u},{v},0.{k}"),
@@ -56,7 +57,7 @@ def chain(header, row, separator=","):
         ("state,action,next_state", "{u},go,{v}"),
         ("nodeID.from,layerID.from,nodeID.to,layerID.to", "{u},1,{v},1"),
         ("row,col,n", "{u},{v},{k}"),
-        ("type,subtype,n", "{u},{v},{k}"),
+        ("type,kind,n", "{u},{v},{k}"),
         (",0,1,2", "{k}7,{u},{v},0.5"),
         (",0,1,cost", "{k}7,{u},{v},0.5"),
     ],
@@ -240,9 +241,9 @@ def test_melted_matrix(read, header, no):
 
 def test_half_a_melted_matrix(read):
     rows = [f"{u},{v},{int(u + v in 'abcd')}" for u, v in combinations("abcd", 2)]
-    assert read("\n".join(["i,j,linked", *rows])) == CHAIN
-    with pytest.warns(UserWarning, match="melted"):
-        assert read("\n".join(rows)) == CHAIN
+    for header in ("i,j,linked", ""):
+        with pytest.warns(UserWarning, match="melted"):
+            assert read("\n".join([header, *rows])) == CHAIN
     with pytest.warns(UserWarning, match="name that column 'weight'"):
         read("\n".join(["i,j,linked,school", *(f"{row},x" for row in rows)]))
 
