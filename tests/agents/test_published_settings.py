@@ -5,6 +5,7 @@ import pytest
 
 from gym_graphfeedback.experiments import compare
 from scripts import digits
+from scripts.misleading_table import POOLED, regret_bounds, replay
 from scripts.observability_rates import regrets
 from scripts.reference_regrets import INSTANCES, REFERENCES, TOLERANCE, measure
 
@@ -26,6 +27,11 @@ def test_exp3_gs_regret_grows_faster_on_a_weakly_observable_graph():
 
     midway = (1 / 2 + 2 / 3) / 2
     assert slope("loopless-clique") < midway < slope("revealing-action") < 0.75
+
+
+def test_pooled_expban_keeps_its_bound_on_the_table_that_fools_the_two_level_form():
+    regret = replay([POOLED], horizon=10_000, trials=10).summary().loc[0]
+    assert regret.mean_regret + 4 * regret.stderr < regret_bounds(10_000)[POOLED]
 
 
 def assert_clearly_less(first, second):
