@@ -30,7 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="per-arm statistics (the default, but raw for recurrent-ppo); graph adds which arms "
         "reveal which, for one model that plays any graph",
     )
-    add_env_options(parser, without=("means_in_info",))
+    add(
+        "--reveal",
+        choices=("never", "before"),
+        help="with --observations graph, before shows the model each coming graph (default: never)",
+    )
+    add_env_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
