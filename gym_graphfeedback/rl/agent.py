@@ -86,7 +86,7 @@ class ModelAgent(Agent):
         blank = np.zeros(self._shape, np.float32)
         self._last_round = {"mask": blank, "rewards": blank}
         history = self._inputs.history
-        self._history = history and history(self._raw, self._shape[0], self.horizon)
+        self._history = history(self._raw, self._shape[0], self.horizon) if history else None
         self._arcs = SparseArcs(*self._shape) if self._inputs.sparse else None
         self._memory: Any = None
         self._next_memory: Any = None

@@ -34,7 +34,8 @@ class SharedPolicy(ActorCriticPolicy):
 
     def _build(self, lr_schedule: Schedule) -> None:
         # The heads do all the work, so there is nothing to extract before them.
-        self.net_arch, layers = [], self.net_arch
+        layers: Any = self.net_arch
+        self.net_arch = []
         self._build_mlp_extractor()
         self.net_arch = layers
         if not isinstance(layers, dict):

@@ -73,7 +73,9 @@ class TSN(Agent):
         if min(a.min(), b.min()) >= _SMALLEST_SMOOTH:
             return beta_chances(a, b, self._available)
         return sampled_chances(
-            lambda available, a, b: random_argmax(self._rng.beta(a, b), self._rng, available),
+            lambda available, a, b: random_argmax(
+                self._rng.beta(a, b, a.shape), self._rng, available
+            ),
             self._available,
             a,
             b,

@@ -40,7 +40,7 @@ def greedy_sets(stack: np.ndarray) -> np.ndarray:
     """``greedy_set`` of each graph."""
     if stack.shape[1] > FEW_ARMS:
         return np.array([greedy_set(sparse.csr_array(graph)) for graph in stack])
-    chosen, uncovered = np.zeros(stack.shape[:2]), stack.any(axis=1)
+    chosen, uncovered = np.zeros(stack.shape[:2]), stack.max(axis=1)
     while (todo := np.flatnonzero(uncovered.any(axis=1))).size:
         best = (stack[todo] & uncovered[todo, None]).sum(axis=2).argmax(axis=1)
         chosen[todo, best] = 1

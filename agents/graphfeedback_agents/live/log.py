@@ -63,8 +63,9 @@ class Log:
         """Add all observations to arrays of trials × arms, with the rounding of round by round."""
         rows = self._observations()
         trials = self._trials[rows] if "trial" in self._columns else slice(None)
-        np.add.at(counts, (trials, self._arms[rows]), 1)
-        np.add.at(sums, (trials, self._arms[rows]), self._rewards[rows])
+        cells: Any = trials, self._arms[rows]
+        np.add.at(counts, cells, 1)
+        np.add.at(sums, cells, self._rewards[rows])
 
     def __len__(self) -> int:
         return len(self._labels)

@@ -15,14 +15,14 @@ _PACKAGES = ("gym-graphfeedback", "gymnasium", "numpy", "scipy", "networkx")
 
 
 def record(plan: Plan) -> dict[str, Any]:
-    first, *others = [{"setting": a.setting, "values": a.labels} for a in plan.grid] or [None]
+    axes = [{"setting": axis.setting, "values": axis.labels} for axis in plan.grid]
     return {
         "format_version": FORMAT_VERSION,
         "finished": False,
         "seed": plan.seed,
         "first_env_seed": first_env_seed(plan.seed),
         "trials": plan.trials,
-        "sweep": None if others else first,
+        "sweep": axes[0] if len(axes) == 1 else None,
         "grid": {axis.setting: axis.labels for axis in plan.grid} or None,
         "scenarios": [
             {"name": s.name, "env": s.factory.name, "settings": s.given, "world": s.world}

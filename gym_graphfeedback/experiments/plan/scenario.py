@@ -83,8 +83,14 @@ class Scenario:
         if self.steady:
             return problem
         facts = {name: fact for name, fact in problem.facts.items() if is_constant(fact)}
-        unknown = {"fixed_graph": None, "best_arms": None, "graph_at": lambda seed, t: None}
-        return replace(problem, facts=facts, description=f"{problem.n_arms:,} arms", **unknown)
+        return replace(
+            problem,
+            facts=facts,
+            description=f"{problem.n_arms:,} arms",
+            fixed_graph=None,
+            best_arms=None,
+            graph_at=lambda seed, t: None,
+        )
 
     def renamed(self, name: str) -> Self:
         twin = replace(self, name=checked_label("scenario", name))

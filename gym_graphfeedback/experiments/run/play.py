@@ -42,7 +42,7 @@ def _step_through(match: Match, seed: int, trials: range, tick: Tick) -> Tally:
                 regret += info["regret"]
                 reward += earned
                 seen += obs["mask"]
-                worse += np.count_nonzero(info["regret"] > 0)
+                worse += int(np.count_nonzero(info["regret"] > 0))
                 np.add.at(plays, np.asarray(actions), 1)
                 agent.update(actions, obs)
             mean[point] = regret.sum() / lanes

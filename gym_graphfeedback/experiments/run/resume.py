@@ -40,9 +40,9 @@ class Resumption:
     def settle(self, verdicts: list[tuple[Task, Verdict | str]]) -> None:
         """Refuse, unless what has changed is only the leftover of a run that is not on record."""
         doubted = [(t, v) for t, v in verdicts if v not in (Verdict.SAME, Verdict.UNREPEATABLE)]
-        for task, verdict in doubted:
+        for task, doubt in doubted:
             if _names(task.match) in self._runs:
-                raise self._folder.refusal(_changed(task, verdict))
+                raise self._folder.refusal(_changed(task, doubt))
         for task, _ in doubted:
             self._folder.discard_chunks(task.match.key)
             self.pooled[task.match] = Pooled()

@@ -76,7 +76,7 @@ def _bar(title: str, total: int, done: float, shown: bool) -> Iterator[Callable[
         return
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
-        counter = bar.add_task(title, total=total, completed=done)
+        counter = bar.add_task(title, total=total, completed=round(done))
         shown_at = 0.0
 
         def advance(trials: float) -> None:

@@ -8,7 +8,7 @@ import psutil
 import graphfeedback_agents
 import gym_graphfeedback
 
-_FOLDERS = [Path(package.__file__).parent for package in (gym_graphfeedback, graphfeedback_agents)]
+_FOLDERS = [Path(package.__path__[0]) for package in (gym_graphfeedback, graphfeedback_agents)]
 
 
 def _files() -> dict[str, Path]:
