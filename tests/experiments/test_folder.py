@@ -76,6 +76,27 @@ def test_a_version_1_folder_can_be_extended(tmp_path, played, tables_only):
     assert_same(grown, compare(["ts-n", "ucb-n", "random"], trials=30, **settings | {"out": None}))
 
 
+def test_a_version_2_folder_opens_whole():
+    folder = Path(__file__).parent / "format-2"
+    results = load_results(folder)
+    frames = {"summary": results.summary(), "arms": results.arms(), "bounds": results.bounds}
+    frames |= {"curves": results.curves, "final_regrets": results.to_frame()}
+    for name, frame in frames.items():
+        stored = pd.read_csv(folder / f"{name}.csv")
+        pd.testing.assert_frame_equal(frame[stored.columns], stored, check_dtype=False)
+    assert len(results.plot_sweep().axes) == 2
+
+
+def test_a_version_2_folder_is_extended_from_its_own_file(tmp_path, tables_only):
+    folder = shutil.copytree(Path(__file__).parent / "format-2", tmp_path / "out")
+    before = load_results(folder).final_regrets
+    more = ["--agents", "ts-n", "ts-u,epsilon=0.1", "random", "--out", str(folder)]
+    assert not main(["run", str(folder / "experiment.toml"), *more])
+    after = load_results(folder).final_regrets
+    assert len(after) == 4 * 3
+    assert all(after[key].tolist() == old.tolist() for key, old in before.items())
+
+
 def test_more_agents_and_trials_reuse_what_is_there(out, played, tables_only):
     grown = compare(["ts-n", "random"], out=out, horizon=10, trials=60, graph="two-cliques")
     assert [trials for label, trials in played if label == "ts-n"] == [range(50, 60)]
