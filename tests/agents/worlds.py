@@ -60,9 +60,11 @@ def play(agent, env, rounds=30):
 
 def final_regrets(name, trials, params=None, **settings):
     """Of all trials in one batch, which costs a fraction of what ``compare``'s chunks do."""
+    name, *typed = name.split(",")
+    params = dict(pair.split("=") for pair in typed) | (params or {})
     wanted, needs_graph = inspect.signature(AGENTS[name]).parameters, AGENTS[name].needs_graph
     found = gym.make("GraphFeedbackBandit-v0", **settings).unwrapped.problem
-    arguments = {key: fact for key, fact in found.facts.items() if key in wanted} | (params or {})
+    arguments = {key: fact for key, fact in found.facts.items() if key in wanted} | params
     if found.fixed_graph and "graph" in wanted:
         arguments, needs_graph = arguments | {"graph": found.adjacency()}, "never"
     env = gym.make_vec("GraphFeedbackBandit-v0", trials, reveal=needs_graph, **settings)

@@ -217,8 +217,8 @@ def test_names_that_can_mean_only_one_thing(typed, labels):
 
 def test_an_agent_with_a_large_state_gets_small_chunks():
     plan = partial(compare, horizon=1, trials=1, n_arms=200, graph="empty")
-    runs = plan(["ucb-n", "sw-ucb-n,window=1000"]).record["runs"]
-    assert [run["chunk_size"] for run in runs] == [500, 50]  # of 200 and of 200,000 numbers
+    runs = plan(["ucb-n", "sw-ucb-n,window=1000", "sw-ucb-n,n_switches=0"]).record["runs"]
+    assert [run["chunk_size"] for run in runs] == [500, 50, 500]  # 200,000 numbers in the second
 
 
 def test_the_tuning_is_recorded():

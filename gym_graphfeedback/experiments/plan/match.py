@@ -62,7 +62,7 @@ class Match:
     def agent_cells(self) -> int:
         """The numbers that a trial's agent holds, if it declares that they are many."""
         declared = self.entrant.is_ours and hasattr(self.entrant.factory, "cells_per_trial")
-        return self.agent([0]).cells_per_trial if declared else 1
+        return max(self.agent([0]).cells_per_trial, 1) if declared else 1
 
     def check(self) -> tuple[Mapping[str, Any], str | None]:
         """Raise ``ValueError`` if the agent cannot play here.
