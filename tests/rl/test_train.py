@@ -117,7 +117,7 @@ def test_every_setting_is_trained_on_and_compared(kind, observations):
 
 
 def test_rollouts_of_large_graphs_are_refused():
-    with pytest.raises(ValueError, match="limited to 103 arms"):
+    with pytest.raises(ValueError, match="limited to 73 arms"):
         train(observations="graph", graph="cycle", n_arms=500, progress=must_not_train)
 
 
