@@ -10,6 +10,7 @@ import pytest
 import gym_graphfeedback  # noqa: F401
 from graphfeedback_agents import AGENTS, make_agent
 from graphfeedback_agents.settings import judge
+from gym_graphfeedback.experiments.plan.naming import split_text
 
 every_agent = pytest.mark.parametrize("name", AGENTS)
 
@@ -60,8 +61,8 @@ def play(agent, env, rounds=30):
 
 def final_regrets(name, trials, params=None, **settings):
     """Of all trials in one batch, which costs a fraction of what ``compare``'s chunks do."""
-    name, *typed = name.split(",")
-    params = dict(pair.split("=") for pair in typed) | (params or {})
+    name, typed = split_text(name)
+    params = typed | (params or {})
     wanted, needs_graph = inspect.signature(AGENTS[name]).parameters, AGENTS[name].needs_graph
     found = gym.make("GraphFeedbackBandit-v0", **settings).unwrapped.problem
     arguments = {key: fact for key, fact in found.facts.items() if key in wanted} | params
